@@ -1,0 +1,17 @@
+import manifest from '../../package.json' with { type: 'json' };
+import { addGlobalOptions, type Command, commander, examples } from './command.ts';
+
+export function createProgram(): Command {
+  const program = new commander.Command('hz')
+    .description('The chores around a Node.js back end: migrations, jobs and metrics.')
+    .version(manifest.version, '--version', "print hz's version")
+    // Without this, `hz migrate --version=N` would print hz's version.
+    .enablePositionalOptions()
+    .helpCommand(false)
+    .exitOverride()
+    .configureOutput({ outputError() {} })
+    .addHelpText('after', examples('hz snapshot "Add users"', 'hz migrate', 'hz migrate --help'));
+
+  addGlobalOptions(program);
+  return program;
+}

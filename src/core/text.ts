@@ -1,0 +1,75 @@
+import { readFileSync, statSync } from 'node:fs';
+import { codeOf, HzError, messageOf, UsageError } from './errors.ts';
+
+export const MAX_TEXT_BYTES = 256 * 1024 * 1024;
+
+export interface TextOptions {
+  /** What messages call the file. Default: its path. */
+  name?: string;
+  /** For text that is neither UTF-8 nor UTF-16, such as `windows-1252`. A byte-order mark wins over it. */
+  encoding?: string | undefined;
+  maxBytes?: number;
+}
+
+/** The one reader for files that people type or save. */
+export function readText(path: string, options: TextOptions = {}): string {
+  const { name = path, maxBytes = MAX_TEXT_BYTES } = options;
+  try {
+    if (statSync(path).size > maxBytes) {
+      throw new HzError('file_too_large', `${name} is larger than the limit of ${maxBytes / 2 ** 20} MB.`);
+    }
+    return decodeText(readFileSync(path), name, options.encoding);
+  } catch (error) {
+    throw error instanceof HzError ? error : unreadable(name, error);
+  }
+}
+
+export function unreadable(name: string, cause: unknown): HzError {
+  if (codeOf(cause) === 'ENOENT')
+    return new UsageError('file_not_found', `${name} does not exist.`, { cause });
+  return new HzError('file_unreadable', `Cannot read ${name}: ${messageOf(cause)}`, { cause });
+}
+
+/** The encoding that a byte-order mark, or UTF-16's zero bytes, give away. */
+export function detectEncoding(start: Uint8Array): string | undefined {
+  const [first, second, third] = start;
+  if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
+  return undefined;
+}
+
+export function decodeText(bytes: Uint8Array, name: string, fallback = 'utf-8'): string {
+  const encoding = detectEncoding(bytes) ?? fallback;
+  const decoder = strictDecoder(encoding);
+  try {
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch (cause) {
+    // Code pages cannot be told apart, and a wrong guess would store wrong letters.
+    const lossy = new TextDecoder(encoding).decode(bytes);
+    const { line } = positionAt(lossy, lossy.indexOf('\uFFFD'));
+    throw new HzError('bad_encoding', `${name}:${line}: the text is not valid ${encoding.toUpperCase()}.`, {
+      hint: 'It may be in a legacy code page such as Windows-1252. Save it as UTF-8.',
+      cause,
+    });
+  }
+}
+
+/** Decode with `stream: true`: otherwise some versions of Node read Windows-1252 as Latin-1 and lose "€". */
+export function strictDecoder(encoding: string): InstanceType<typeof TextDecoder> {
+  try {
+    return new TextDecoder(encoding, { fatal: true });
+  } catch (cause) {
+    throw new UsageError('unknown_encoding', `"${encoding}" is not a known text encoding.`, { cause });
+  }
+}
+
+export function normalizeNewlines(text: string): string {
+  return text.replace(/\r\n?/g, '\n');
+}
+
+/** Line and column, both counted from 1. */
+export function positionAt(text: string, offset: number): { line: number; column: number } {
+  const lines = text.slice(0, Math.max(0, offset)).split(/\r\n?|\n/);
+  return { line: lines.length, column: (lines.at(-1) ?? '').length + 1 };
+}

@@ -1,0 +1,24 @@
+import type { DatabaseConfig } from './core/database/settings.ts';
+
+export { type Config, type ConfigOptions, loadConfig } from './core/config/config.ts';
+export { HzError, UsageError } from './core/errors.ts';
+export type { DatabaseConfig };
+
+export interface HzSections {
+  /** Databases by name. `default` is the one that commands act on. */
+  dbi?: Record<string, DatabaseConfig>;
+  /** Your own settings. hz does not look inside. */
+  app?: Record<string, unknown>;
+}
+
+/** Any other key names an environment, whose sections override the rest. */
+export type HzConfig<Environment extends string = never> = HzSections & {
+  [Name in Environment]?: Name extends keyof HzSections ? HzSections[Name] : HzSections;
+};
+
+/** Gives hz.config.ts its types. */
+export function defineConfig<Environment extends string>(
+  config: HzConfig<Environment>,
+): HzConfig<Environment> {
+  return config;
+}

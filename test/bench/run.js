@@ -1,0 +1,22 @@
+// `npm run bench [-- NAME…]` runs every NAME.bench.ts here, or the named ones, and prints a table for each.
+import { execSync } from 'node:child_process';
+import { existsSync, readdirSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { createJiti } from 'jiti';
+
+const folder = import.meta.dirname;
+const all = readdirSync(folder).flatMap((file) => /^(.+)\.bench\.ts$/.exec(file)?.[1] ?? []);
+const names = process.argv.length > 2 ? process.argv.slice(2) : all;
+const unknown = names.find((name) => !all.includes(name));
+if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from ${all.join(', ')}.`);
+
+if (!existsSync(join(folder, 'node_modules'))) execSync('npm ci', { cwd: folder, stdio: ['ignore', 2, 2] });
+
+const jiti = createJiti(import.meta.url);
+const { formatResults } = await jiti.import('./measure.ts');
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`);
+for (const name of names) {
+  const bench = await jiti.import(`./${name}.bench.ts`, { default: true });
+  console.log(`\n## ${name}\n\n${formatResults(await bench())}`);
+}

@@ -1,0 +1,15 @@
+import { defineConfig } from 'tsdown';
+
+export default defineConfig({
+  entry: {
+    cli: 'src/cli/main.ts',
+    index: 'src/index.ts',
+    schema: 'src/tools/schema/index.ts',
+  },
+  platform: 'node',
+  target: 'node20.19',
+  fixedExtension: false,
+  // Declarations take most of the build's time, and running the CLI needs none.
+  dts: process.env.HZ_BUILD_TYPES !== 'false',
+  logLevel: 'warn',
+});
