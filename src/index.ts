@@ -1,12 +1,16 @@
 import type { DatabaseConfig } from './core/database/settings.ts';
+import type { PathsConfig } from './core/loader.ts';
 
 export { type Config, type ConfigOptions, loadConfig } from './core/config/config.ts';
 export { HzError, UsageError } from './core/errors.ts';
-export type { DatabaseConfig };
+export { Loader } from './core/loader.ts';
+export type { DatabaseConfig, PathsConfig };
 
 export interface HzSections {
   /** Databases by name. `default` is the one that commands act on. */
   dbi?: Record<string, DatabaseConfig>;
+  /** Where controllers, views and other files are looked for. */
+  paths?: PathsConfig;
   /** Your own settings. hz does not look inside. */
   app?: Record<string, unknown>;
 }
