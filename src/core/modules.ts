@@ -1,27 +1,75 @@
+import { dirname, extname } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { Jiti } from 'jiti';
+import { HzError } from './errors.ts';
+import { requirePackage } from './require.ts';
+import { readText } from './text.ts';
+import { findTsconfig, transpile } from './transpile.ts';
 
 export type Module = Record<string, unknown>;
 
-async function loader(moduleCache: boolean): Promise<Jiti> {
+const OWN_NAME = /^hz(\/|$)/;
+const OWN_IMPORT = /(?<=\bjitiImport\()(["'])(hz(?:\/[^"']*)?)\1/g;
+
+/** A package may import itself by name, so this finds the running hz wherever it is installed. */
+function ownFile(name: string): string {
+  try {
+    return requirePackage.resolve(name);
+  } catch (cause) {
+    throw new HzError('module_not_found', `hz has no module "${name}".`, { cause });
+  }
+}
+
+/** For `require('hz')`. Imports go by URL instead: Node cannot require a module that it is still importing. */
+const ownModules = new Proxy<Module>(
+  {},
+  {
+    has: (_, name) => OWN_NAME.test(String(name)),
+    get: (_, name) => requirePackage(ownFile(String(name))),
+  },
+);
+
+/** A broken tsconfig.json must not stop files that need nothing from it. */
+function tsconfigWithPaths(path: string): string | false {
+  try {
+    const tsconfig = findTsconfig(dirname(path));
+    return tsconfig?.config.compilerOptions?.paths ? tsconfig.path : false;
+  } catch {
+    return false;
+  }
+}
+
+async function loader(path: string, moduleCache: boolean): Promise<Jiti> {
   const { createJiti } = await import('jiti');
-  const resolver = createJiti(import.meta.url);
+  const plain = createJiti(import.meta.url, { fsCache: false, interopDefault: false });
   return createJiti(import.meta.url, {
     moduleCache,
     interopDefault: false,
-    // jiti's default is a shared temporary folder, where another user could plant code.
+    // jiti's own cache may lie in a shared temporary folder, where another user could plant code.
     fsCache: false,
+    tsconfigPaths: tsconfigWithPaths(path),
     // Users' files import these whether or not the project installed them, and must get hz's own copies.
-    alias: { kysely: resolver.esmResolve('kysely') },
+    alias: { kysely: plain.esmResolve('kysely') },
+    virtualModules: ownModules,
+    transform: (options) => ({
+      code: transpile(options, plain.transform).replace(OWN_IMPORT, (_whole, _quote, name: string) =>
+        JSON.stringify(pathToFileURL(ownFile(name)).href),
+      ),
+    }),
   });
 }
 
 /** Imports a user's JavaScript or TypeScript file, with no set-up on their side. */
 export async function importModule(path: string, options: { fresh?: boolean } = {}): Promise<Module> {
-  return (await loader(!options.fresh)).import<Module>(path);
+  // Node itself would load these, and it never reads a file twice.
+  if (options.fresh && ['.js', '.mjs', '.cjs'].includes(extname(path))) {
+    return evaluateModule(readText(path), path);
+  }
+  return (await loader(path, !options.fresh)).import<Module>(path);
 }
 
 /** Runs `source` as if it were the file at `path`, which need not exist. */
 export async function evaluateModule(source: string, path: string): Promise<Module> {
-  const jiti = await loader(false);
+  const jiti = await loader(path, false);
   return (await jiti.evalModule(source, { filename: path, async: true, forceTranspile: true })) as Module;
 }

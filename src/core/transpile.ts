@@ -1,0 +1,94 @@
+import { SourceMap } from 'node:module';
+import { dirname, extname } from 'node:path';
+import type * as Esbuild from 'esbuild';
+import type * as GetTsconfig from 'get-tsconfig';
+import type { TransformOptions } from 'jiti';
+import { cached } from './code-cache.ts';
+import { HzError } from './errors.ts';
+import { displayPath } from './files.ts';
+import { requirePackage } from './require.ts';
+import { readText } from './text.ts';
+
+/** Raise this when a change here alters the output. */
+const REVISION = 1;
+
+/** Errs towards yes. It passes over addresses, scoped package names and JSDoc tags. */
+const MAYBE_DECORATOR = /(?<![\w'"`/]|\*[ \t]{0,8})@[\p{ID_Start}_$(]/u;
+
+const tsconfigs = new Map<string, unknown>();
+
+export function findTsconfig(folder: string): GetTsconfig.TsConfigResult | null {
+  const { getTsconfig }: typeof GetTsconfig = requirePackage('get-tsconfig');
+  return getTsconfig(folder, 'tsconfig.json', tsconfigs);
+}
+
+/** Turns a user's module into code for jiti to run, with each statement on the line where it was written. */
+export function transpile(options: TransformOptions, babel: (options: TransformOptions) => string): string {
+  const { filename = '' } = options;
+  // jiti reads every file as UTF-8.
+  const source = /^\uFFFD\uFFFD|^.?\0/s.test(options.source) ? readText(filename) : options.source;
+  const decorators = MAYBE_DECORATOR.test(source) ? decoratorOptions(filename) : undefined;
+  const versions = [REVISION, requirePackage('jiti/package.json').version];
+
+  return cached(filename, JSON.stringify([versions, options.async, decorators, source]), () => {
+    const lowered = decorators && lowerDecorators(source, filename, decorators);
+    return babel({ ...options, source, ...lowered });
+  });
+}
+
+function decoratorOptions(filename: string) {
+  const options = findTsconfig(dirname(filename))?.config.compilerOptions;
+  return {
+    experimentalDecorators: options?.experimentalDecorators ?? false,
+    useDefineForClassFields: options?.useDefineForClassFields ?? true,
+  };
+}
+
+/** jiti knows only legacy decorators, and not on fields, so esbuild compiles both styles as TypeScript would. */
+function lowerDecorators(
+  source: string,
+  filename: string,
+  compilerOptions: ReturnType<typeof decoratorOptions>,
+) {
+  const esbuild: typeof Esbuild = requirePackage('esbuild');
+  try {
+    const { code, map } = esbuild.transformSync(source, {
+      loader: extname(filename).includes('ts') ? 'ts' : 'js',
+      target: 'node20.19',
+      sourcemap: 'external',
+      tsconfigRaw: { compilerOptions },
+    });
+    if (!code.includes('__decorate')) return undefined;
+    const plugins = [restoreLines(new SourceMap(JSON.parse(map)))];
+    return { source: code, ts: false, babel: { comments: false, plugins } };
+  } catch (cause) {
+    const [first] = (cause as Partial<Esbuild.TransformFailure>).errors ?? [];
+    if (!first?.location) throw cause;
+    const place = `${displayPath(filename)}:${first.location.line}:${first.location.column + 1}`;
+    throw new HzError('bad_syntax', `${place}: ${first.text}`, { hint: first.notes[0]?.text });
+  }
+}
+
+interface BabelNode {
+  type: string;
+  loc?: { start: { line: number; column: number }; end: { line: number; column: number } } | undefined;
+}
+
+interface BabelApi {
+  types: { traverseFast(node: BabelNode, visit: (node: BabelNode) => void): void };
+}
+
+/** A Babel plugin that keeps stack traces true. It places statements only, as decorators' arguments have moved. */
+function restoreLines(map: SourceMap) {
+  return ({ types }: BabelApi) => ({
+    pre({ ast }: { ast: BabelNode }) {
+      types.traverseFast(ast, (node) => {
+        const start = /(Statement|Declaration)$/.test(node.type) ? node.loc?.start : undefined;
+        const entry = start && map.findEntry(start.line - 1, start.column);
+        const isMapped = entry && 'generatedLine' in entry && entry.generatedLine === start.line - 1;
+        const place = isMapped && { line: entry.originalLine + 1, column: 0 };
+        node.loc = place ? { start: place, end: place } : undefined;
+      });
+    },
+  });
+}
