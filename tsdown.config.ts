@@ -4,6 +4,8 @@ export default defineConfig({
   entry: {
     cli: 'src/cli/main.ts',
     index: 'src/index.ts',
+    routes: 'src/tools/routes/index.ts',
+    server: 'src/web/server/index.ts',
     schema: 'src/tools/schema/index.ts',
   },
   platform: 'node',

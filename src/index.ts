@@ -1,5 +1,7 @@
 import type { DatabaseConfig } from './core/database/settings.ts';
 import type { PathsConfig } from './core/loader.ts';
+import type { MiddlewareConfig, MultilangConfig, RouterConfig } from './tools/routes/index.ts';
+import type { ServerConfig } from './web/server/index.ts';
 
 export { type Config, type ConfigOptions, loadConfig } from './core/config/config.ts';
 export { HzError, UsageError } from './core/errors.ts';
@@ -11,6 +13,11 @@ export interface HzSections {
   dbi?: Record<string, DatabaseConfig>;
   /** Where controllers, views and other files are looked for. */
   paths?: PathsConfig;
+  router?: RouterConfig;
+  middleware?: MiddlewareConfig;
+  /** Localized URLs. */
+  multilang?: MultilangConfig;
+  server?: ServerConfig;
   /** Your own settings. hz does not look inside. */
   app?: Record<string, unknown>;
 }

@@ -1,5 +1,6 @@
 import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
+import { addRoutesCommands } from './commands/routes/index.ts';
 
 export function createProgram(): Command {
   const program = new commander.Command('hz')
@@ -12,6 +13,7 @@ export function createProgram(): Command {
     .configureOutput({ outputError() {} })
     .addHelpText('after', examples('hz snapshot "Add users"', 'hz migrate', 'hz migrate --help'));
 
+  addRoutesCommands(program);
   addGlobalOptions(program);
   return program;
 }

@@ -1,4 +1,4 @@
-import { dirname, extname } from 'node:path';
+import { dirname, extname, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Jiti } from 'jiti';
 import { HzError } from './errors.ts';
@@ -72,4 +72,11 @@ export async function importModule(path: string, options: { fresh?: boolean } = 
 export async function evaluateModule(source: string, path: string): Promise<Module> {
   const jiti = await loader(path, false);
   return (await jiti.evalModule(source, { filename: path, async: true, forceTranspile: true })) as Module;
+}
+
+/** Runs a file and what it imports afresh, except that the modules in `standIns`, by real path, are not run at all. */
+export async function importModuleWith(path: string, standIns: ReadonlyMap<string, Module>): Promise<Module> {
+  const entries = [...standIns].map(([file, exports]) => [file.split(sep).join('/'), { exports }]);
+  const options = { filename: path, async: true, forceTranspile: true, cache: Object.fromEntries(entries) };
+  return (await (await loader(path, false)).evalModule(readText(path), options)) as Module;
 }

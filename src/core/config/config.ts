@@ -12,7 +12,7 @@ import { nearest, suggest } from '../words.ts';
 import { findConfigFile, readConfigFile } from './file.ts';
 
 /** Each tool validates its own section when it needs it; `app` is the user's own. */
-const SECTIONS = ['app', 'dbi', 'paths', 'warlock'];
+const SECTIONS = ['app', 'dbi', 'middleware', 'multilang', 'paths', 'router', 'server', 'warlock'];
 
 export interface ConfigOptions {
   /** Where to look. Default: the working folder. */

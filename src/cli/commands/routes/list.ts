@@ -1,0 +1,20 @@
+import { type Command, examples } from '../../command.ts';
+import { formatRoutes, projectAction, routeJson } from './shared.ts';
+
+const list = projectAction(async ({ config, out }) => {
+  const [{ loadRoutes }, project] = await Promise.all([import('../../../tools/routes/load.ts'), config()]);
+  const { routes } = await loadRoutes(project);
+  out.result(routes.map(routeJson), () => (routes.length > 0 ? formatRoutes(routes, out) : ''));
+  if (routes.length === 0) out.info('There are no routes yet. Start with: hz routes scaffold NAME');
+});
+
+export function addList(program: Command): Command {
+  return program
+    .command('routes')
+    .description('list, check and generate the routes')
+    .addHelpText(
+      'after',
+      examples('hz routes', 'hz routes match GET /products/7', 'hz routes scaffold products --resource'),
+    )
+    .action(list);
+}

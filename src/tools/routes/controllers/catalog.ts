@@ -1,0 +1,112 @@
+import { basename, sep } from 'node:path';
+import type { Class } from 'oxc-parser';
+import { type FoundFile, foldName, type Loader, moduleName } from '../../../core/loader.ts';
+import { readClass } from './classes.ts';
+import type { Controller } from './facts.ts';
+import type { SourceModule } from './source-module.ts';
+import { type Located, Sources } from './sources.ts';
+
+/** A controller class, and the export that leads to it. */
+export interface Exported {
+  path: string;
+  export: string;
+  controller: Controller;
+}
+
+const plainName = (name: string) => foldName(name).replace(/(?<=.)controller$/, '');
+
+/** A project's controllers, read from their source. None of their code runs. */
+export class Catalog {
+  readonly sources: Sources;
+  readonly loader: Loader;
+  readonly #classes = new Map<Class, Controller | 'reading'>();
+  #files: FoundFile[] | undefined;
+  #byName: Map<string, string> | undefined;
+
+  constructor(loader: Loader) {
+    this.loader = loader;
+    this.sources = new Sources(loader.root);
+  }
+
+  /** The modules in the controller folders, named without their extension. Earlier folders hide later ones. */
+  files(): FoundFile[] {
+    this.#files ??= listModules(this.loader);
+    return this.#files;
+  }
+
+  /** The classes that a module exports and that can have instances. */
+  classesIn(path: string): Exported[] {
+    const module = this.sources.read(path);
+    return [...module.exports.keys()].flatMap((name) => this.classAt(path, name) ?? []);
+  }
+
+  classAt(path: string, name: string): Exported | undefined {
+    const found = this.sources.exported(this.sources.read(path), name);
+    const controller = found && this.#describe(found);
+    return typeof controller === 'object' && !controller.isAbstract
+      ? { path, export: name, controller }
+      : undefined;
+  }
+
+  /** The class that a file stands for: the one called `wanted`, else its default export, else the one named like it. */
+  mainClassIn(path: string, wanted = ''): Exported | undefined {
+    const classes = this.classesIn(path);
+    const named = (name: string) => classes.find((found) => plainName(found.export) === plainName(name));
+    const only = classes.length === 1 && classes[0]?.export.endsWith('Controller') ? classes[0] : undefined;
+    return named(wanted) ?? named('default') ?? named(moduleName(basename(path)) ?? '') ?? only;
+  }
+
+  /** The controller for a name such as `Product` or `Admin/UserController`. */
+  find(className: string): Exported | undefined {
+    const segments = className.split(/[\\/.]/);
+    const keyOf = (parts: string[]) => parts.map(plainName).join('/');
+    // The index spares the loader's look at the folders, which would be made for each route.
+    this.#byName ??= new Map(
+      this.files()
+        .toReversed()
+        .map(({ name, path }) => [keyOf(name.split('/')), path]),
+    );
+    const path = this.#byName.get(keyOf(segments)) ?? this.loader.findModule('controller', className);
+    return path === undefined ? undefined : this.mainClassIn(path, segments.at(-1));
+  }
+
+  /** A class of the project is described; one from a package is only named. */
+  #describe({ module, binding }: Located): Controller | string | undefined {
+    if (binding.kind === 'import') return binding.name;
+    if (binding.kind !== 'class') return undefined;
+    const known = this.#classes.get(binding.node);
+    if (known === 'reading') module.fail(binding.start, 'the class extends itself.');
+    if (known) return known;
+
+    this.#classes.set(binding.node, 'reading');
+    const controller = readClass(this.sources, module, binding, this.#parentOf(module, binding.node));
+    this.#classes.set(binding.node, controller);
+    return controller;
+  }
+
+  #parentOf(module: SourceModule, { superClass }: Class): Controller | string | undefined {
+    let node = superClass;
+    // A mixin's own members cannot be seen, but those of the class that it is given, and its guards, can.
+    while (node?.type === 'CallExpression') node = (node.arguments[0] ?? null) as Class['superClass'];
+    const found = node && this.sources.declarationOf(module, node);
+    if (found?.binding.kind === 'constant') {
+      return this.#parentOf(found.module, { superClass: found.binding.node } as Class);
+    }
+    return found ? this.#describe(found) : undefined;
+  }
+}
+
+export function listModules(loader: Loader): FoundFile[] {
+  const folders = loader.get('controller');
+  const rank = (path: string) => folders.findIndex((folder) => path.startsWith(folder + sep));
+  const modules = new Map<string, FoundFile>();
+  // The listing is sorted, so source.ts comes after, and replaces, the source.js that was compiled from it.
+  for (const file of loader.list('controller')) {
+    const name = moduleName(file.name);
+    if (!name) continue;
+    const key = name.split('/').map(plainName).join('/');
+    const rival = modules.get(key);
+    if (!rival || rank(file.path) <= rank(rival.path)) modules.set(key, { name, path: file.path });
+  }
+  return [...modules.values()];
+}

@@ -1,0 +1,104 @@
+import type { Class, ClassElement } from 'oxc-parser';
+import { readAnnotations, summaryOf } from './annotations.ts';
+import type { Action, Controller } from './facts.ts';
+import { parseFunction, readParameters, readResponseType } from './signature.ts';
+import { type SourceModule, unwrap } from './source-module.ts';
+import type { Sources } from './sources.ts';
+
+const HOOKS = ['beforeroute', 'afterroute'];
+const BUILT_IN = ['then', 'toJSON', 'sendJson'];
+const JSON_BASES = ['AjaxController', 'ApiController'];
+
+/** Why a member of this name is never a route, if it is not. */
+export function reservedBecause(name: string): string | undefined {
+  if (name in Object.prototype || BUILT_IN.includes(name)) return 'built in';
+  if (name.startsWith('_')) return 'marked private by its underscore';
+  return HOOKS.includes(name.toLowerCase()) ? 'a hook' : undefined;
+}
+
+/** Describes a class. `parent` is its base class, if the project holds that. */
+export function readClass(
+  sources: Sources,
+  module: SourceModule,
+  { node, start }: { node: Class; start: number },
+  parent: Controller | string | undefined,
+): Controller {
+  const base = typeof parent === 'object' ? parent : undefined;
+  const own = readAnnotations(sources, module, node.decorators, module.commentsAt(start, node.body.start));
+  const controller: Controller = {
+    name: node.id?.name ?? '',
+    isAbstract: Boolean(node.abstract),
+    type: base?.type ?? (JSON_BASES.includes(String(parent)) ? 'json' : undefined),
+    routes: own.routes,
+    // A base class's guard protects what inherits from it, whichever annotation names it.
+    middleware: [
+      ...(base?.middleware ?? []),
+      ...own.middleware,
+      ...own.routes.flatMap((route) => route.middleware),
+    ],
+    actions: new Map(base?.actions),
+    hidden: new Map(base?.hidden),
+    misplaced: [],
+  };
+  for (const member of node.body.body) readMember(sources, module, member, controller);
+  return controller;
+}
+
+function readMember(
+  sources: Sources,
+  module: SourceModule,
+  member: ClassElement,
+  controller: Controller,
+): void {
+  if (!('key' in member) || member.computed) return;
+  const { key } = member;
+  const name = key.type === 'Literal' ? String(key.value) : module.text.slice(key.start, key.end);
+  const value = member.value && unwrap(member.value);
+  // An overload's signature, or an abstract or declared member: something else implements it.
+  if (value?.type === 'TSEmptyBodyFunctionExpression' || ('declare' in member && member.declare)) return;
+
+  const comments = module.commentsAt(
+    Math.min(member.start, member.decorators[0]?.start ?? key.start),
+    key.start,
+  );
+  const annotations = readAnnotations(sources, module, member.decorators, comments);
+  const isAccessor = 'kind' in member && (member.kind === 'get' || member.kind === 'set');
+  const callee =
+    value?.type === 'FunctionExpression' || value?.type === 'ArrowFunctionExpression' ? value : undefined;
+  const access =
+    (key.type === 'PrivateIdentifier' ? 'private' : member.accessibility) ??
+    comments.map((comment) => /@(private|protected|internal)\b/.exec(comment.value)?.[1]).find(Boolean);
+  const reason = member.static ? 'static' : access && access !== 'public' ? access : reservedBecause(name);
+
+  if (reason || !callee || isAccessor) {
+    const why = reason ?? 'not a method';
+    for (const { source } of annotations.routes) controller.misplaced.push({ source, name, reason: why });
+    if (!member.static) controller.actions.delete(name);
+    controller.hidden.set(name, why);
+    return;
+  }
+  const overridden = controller.actions.get(name);
+  controller.actions.set(name, {
+    name,
+    parameters: readParameters(callee),
+    type: readResponseType(callee),
+    summary: summaryOf(comments),
+    source: module.placeOf(key.start),
+    // Overriding an action changes what it does, not where it is or who may call it.
+    routes: annotations.routes.length > 0 ? annotations.routes : (overridden?.routes ?? []),
+    middleware: [...(overridden?.middleware ?? []), ...annotations.middleware],
+  });
+}
+
+/** An action of a class that is no controller file's export, as far as the running code shows it. */
+export function inspectAction(
+  value: { prototype: Record<string, unknown> },
+  name: string,
+): Action | undefined {
+  const method = reservedBecause(name) ? undefined : value.prototype[name];
+  if (typeof method !== 'function') return undefined;
+  const callee = parseFunction(method);
+  const parameters = callee ? readParameters(callee) : [];
+  const type = callee && readResponseType(callee);
+  return { name, parameters, type, summary: undefined, source: '', routes: [], middleware: [] };
+}

@@ -1,0 +1,53 @@
+import type { Parameter, ResponseType } from '../route.ts';
+
+/** An export that an annotation names, such as a middleware function. */
+export class Reference {
+  readonly path: string;
+  readonly export: string;
+  /** What the annotation calls it. */
+  readonly label: string;
+
+  constructor(path: string, exported: string, label: string) {
+    this.path = path;
+    this.export = exported;
+    this.label = label;
+  }
+}
+
+/** A route as a decorator or a comment declares it. */
+export interface Annotation {
+  origin: 'attribute' | 'annotated';
+  path: string;
+  methods: string[];
+  name?: string | undefined;
+  middleware: unknown[];
+  defaults?: unknown;
+  type?: ResponseType | undefined;
+  source: string;
+}
+
+export interface Annotations {
+  routes: Annotation[];
+  middleware: unknown[];
+}
+
+export interface Action extends Annotations {
+  name: string;
+  parameters: Parameter[];
+  type: ResponseType | undefined;
+  summary: string | undefined;
+  source: string;
+}
+
+/** A class as its source, and that of its ancestors, describes it. */
+export interface Controller extends Annotations {
+  name: string;
+  isAbstract: boolean;
+  /** What all its actions answer with, if it descends from one of hz's JSON controllers. */
+  type: ResponseType | undefined;
+  actions: Map<string, Action>;
+  /** The members that exist but are never routes, with the reason. */
+  hidden: Map<string, string>;
+  /** Routes that are declared on such members. */
+  misplaced: { name: string; reason: string; source: string }[];
+}

@@ -1,0 +1,10 @@
+export { checkRoutes } from './check.ts';
+export type { Context, MiddlewareConfig, MiddlewareFunction, RedirectOptions, State } from './context.ts';
+export { Middleware, Route, type RouteOptions } from './decorators.ts';
+export { type LoadOptions, loadRoutes } from './load.ts';
+export { type Alternate, Multilang } from './multilang.ts';
+export type { PathParams } from './path-types.ts';
+export type { Code, MiddlewareUse, Params, Problem, ResponseType } from './route.ts';
+export { Router } from './router.ts';
+export type { MultilangConfig, RouterConfig } from './settings.ts';
+export type { Resolution, RouteTable, UrlOptions } from './table.ts';

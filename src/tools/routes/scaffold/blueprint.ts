@@ -1,0 +1,88 @@
+import { UsageError } from '../../../core/errors.ts';
+import { segmentsFor } from '../sources/automatic.ts';
+
+export interface ScaffoldOptions {
+  resource?: boolean | undefined;
+  api?: boolean | undefined;
+}
+
+export interface PlannedRoute {
+  action: string;
+  methods: string[];
+  path: string;
+  name: string;
+}
+
+/** What is to be generated, whichever style it gets written in. */
+export interface Blueprint {
+  /** In kebab case: the folders and the file's name, and also the URL's segments. */
+  segments: string[];
+  className: string;
+  /** How a routes file names the controller. */
+  reference: string;
+  title: string;
+  path: string;
+  /** What the routes' names begin with. */
+  prefix: string;
+  routes: PlannedRoute[];
+  resource: boolean;
+  api: boolean;
+}
+
+type Row = [action: string, methods: string[], tail: string, name?: string];
+
+const API_RESOURCE: Row[] = [
+  ['index', ['GET'], ''],
+  ['store', ['POST'], ''],
+  ['show', ['GET'], '/{int:id}'],
+  ['update', ['PUT', 'PATCH'], '/{int:id}'],
+  ['destroy', ['DELETE'], '/{int:id}'],
+];
+
+/** An HTML form can only GET and POST. */
+const PAGE_RESOURCE: Row[] = [
+  ['index', ['GET'], ''],
+  ['create', ['GET'], '/create'],
+  ['store', ['POST'], ''],
+  ['show', ['GET'], '/{int:id}'],
+  ['edit', ['GET'], '/{int:id}/edit'],
+  ['update', ['PUT', 'PATCH', 'POST'], '/{int:id}'],
+  ['destroy', ['DELETE'], '/{int:id}'],
+  ['destroy', ['POST'], '/{int:id}/delete', 'delete'],
+];
+
+const capitalize = (word: string) => word.replace(/^./u, (letter) => letter.toUpperCase());
+const pascalCase = (name: string) => name.split('-').map(capitalize).join('');
+
+export function draftBlueprint(name: string, { resource = false, api = false }: ScaffoldOptions): Blueprint {
+  const segments = segmentsFor(name.normalize().trim());
+  if (!segments.every((segment) => /^\p{L}[\p{L}\p{N}]*(-[\p{L}\p{N}]+)*$/u.test(segment))) {
+    throw new UsageError('bad_usage', `"${name}" cannot name a controller.`, {
+      hint: 'Use letters, digits and dashes, and a slash after each folder, as in admin/blog-posts.',
+    });
+  }
+  const last = segments.at(-1) ?? '';
+  const path = `/${segments.join('/')}`;
+  const prefix = segments.join('.');
+  const rows = resource ? (api ? API_RESOURCE : PAGE_RESOURCE) : API_RESOURCE.slice(0, 1);
+  // The base classes that the file imports have these names.
+  const className = ['api', 'ajax'].includes(last)
+    ? `${pascalCase(last)}HomeController`
+    : `${pascalCase(last)}Controller`;
+  return {
+    segments,
+    className,
+    reference: segments.map(pascalCase).join('/'),
+    title: capitalize(last.replaceAll('-', ' ')),
+    path,
+    prefix,
+    routes: rows.map(([action, methods, tail, short = action]) => ({
+      action,
+      methods,
+      path: path + tail,
+      name: `${prefix}.${short}`,
+    })),
+    resource,
+    api,
+  };
+}

@@ -1,0 +1,168 @@
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Config } from '../../../core/config/config.ts';
+import { HzError, messageOf } from '../../../core/errors.ts';
+import { displayPath, writeFileAtomic } from '../../../core/files.ts';
+import { Loader } from '../../../core/loader.ts';
+import { decodeText, detectEncoding, readText } from '../../../core/text.ts';
+import { readSources } from '../load.ts';
+import { describeRoute, methodsOf, type Route } from '../route.ts';
+import { type RouterSettings, readRouterSettings } from '../settings.ts';
+import { type Blueprint, draftBlueprint, type ScaffoldOptions } from './blueprint.ts';
+import { formatController } from './controller.ts';
+import { registerInJson, registerInModule } from './register.ts';
+import { formatTest } from './test.ts';
+
+interface PlannedFile {
+  path: string;
+  action: 'create' | 'update';
+  content: string | Uint8Array;
+}
+
+export interface ScaffoldPlan {
+  /** A routes file comes last, so that it never names a controller that is not there. */
+  files: PlannedFile[];
+  routes: { method: string; path: string; name: string }[];
+}
+
+/** Works out every change, and refuses before any is made if a file or route is in the way. */
+export async function planScaffold(
+  config: Config,
+  name: string,
+  options: ScaffoldOptions,
+): Promise<ScaffoldPlan> {
+  const blueprint = draftBlueprint(name, options);
+  const settings = readRouterSettings(config);
+  const loader = Loader.fromConfig(config);
+  const [style = 'convention'] = settings.types;
+  const routesFile = style === 'file' || style === 'json' ? settings.files[style] : undefined;
+
+  const existing = loader.findModule('controller', blueprint.reference);
+  if (existing) throw inTheWay(`${displayPath(existing)} already exists`);
+  refuseClashes(blueprint, await existingRoutes(config, settings));
+
+  const typescript = !(style === 'file' && /js$/.test(settings.files.file)) && !hasOnlyJavaScript(loader);
+  const manifest = readManifest(config.root);
+  const extension = typescript ? '.ts' : /"type"\s*:\s*"module"/.test(manifest) ? '.js' : '.mjs';
+  const controllerPath = join(controllerFolder(loader), ...blueprint.segments) + extension;
+  // Decorators are not JavaScript yet, so other tools could not read such a file.
+  const annotation = routesFile
+    ? undefined
+    : style === 'annotated' || (!typescript && style !== 'attribute')
+      ? 'annotated'
+      : 'attribute';
+  const runner = manifest.includes('"vitest"') ? 'vitest' : 'node:test';
+  const testFolder = ['test', 'tests'].find((folder) => existsSync(join(config.root, folder))) ?? 'test';
+  const testPath = `${join(config.root, testFolder, 'controllers', ...blueprint.segments)}.test${runner === 'vitest' ? extension : '.mjs'}`;
+  if (existsSync(testPath)) throw inTheWay(`${displayPath(testPath)} already exists`);
+
+  const files: PlannedFile[] = [
+    {
+      path: controllerPath,
+      action: 'create',
+      content: formatController(blueprint, { annotation, typescript }),
+    },
+    { path: testPath, action: 'create', content: formatTest(blueprint, runner) },
+  ];
+  if (routesFile) {
+    files.push(
+      edit(routesFile, (text) =>
+        style === 'json'
+          ? registerInJson(text, blueprint)
+          : registerInModule(text, routesFile, blueprint, controllerPath),
+      ),
+    );
+  }
+  const routes = blueprint.routes.flatMap(({ methods, path, name }) =>
+    methods.map((method) => ({ method, path, name })),
+  );
+  return { files, routes };
+}
+
+/** Makes all of the changes, or none. */
+export function applyScaffold({ files }: ScaffoldPlan): void {
+  const created: string[] = [];
+  try {
+    for (const { path, action, content } of files) {
+      if (action === 'create') {
+        mkdirSync(dirname(path), { recursive: true });
+        writeFileSync(path, content, { flag: 'wx' });
+        created.push(path);
+      } else {
+        const { mode } = statSync(path);
+        writeFileAtomic(realpathSync(path), content);
+        chmodSync(path, mode);
+      }
+    }
+  } catch (cause) {
+    for (const path of created) rmSync(path);
+    throw new HzError('file_unwritable', `Nothing was scaffolded: ${messageOf(cause)}`, { cause });
+  }
+}
+
+function inTheWay(what: string): HzError {
+  return new HzError('already_exists', `${what}.`, { hint: 'Nothing was written. Choose another name.' });
+}
+
+async function existingRoutes(config: Config, settings: RouterSettings): Promise<Route[]> {
+  // A routes file that is configured but not there yet is no error here.
+  const type = settings.types.filter(
+    (name) => (name !== 'file' && name !== 'json') || existsSync(settings.files[name]),
+  );
+  const router = { ...(config.values.router as object | undefined), type };
+  const { fromFile, others } = await readSources({ ...config, values: { ...config.values, router } });
+  return [...fromFile, ...others];
+}
+
+function refuseClashes(blueprint: Blueprint, routes: readonly Route[]): void {
+  const shape = (path: string) => path.replace(/:[^}]*\}/g, '}');
+  for (const { name, path, methods } of blueprint.routes) {
+    const namesake = routes.find((route) => route.name === name);
+    if (namesake) throw inTheWay(`${namesake.source} already has a route named "${name}"`);
+    const twin = routes.find(
+      (route) =>
+        shape(route.path) === shape(path) && methodsOf(route).some((method) => methods.includes(method)),
+    );
+    if (twin) throw inTheWay(`${twin.source} already has the route ${describeRoute(twin)}`);
+  }
+}
+
+function hasOnlyJavaScript(loader: Loader): boolean {
+  const count = (extensions: string[]) => loader.list('controller', { extensions }).length;
+  return count(['.js', '.mjs', '.cjs']) > 0 && count(['.ts', '.mts']) === 0;
+}
+
+function readManifest(root: string): string {
+  const path = join(root, 'package.json');
+  return existsSync(path) ? readText(path) : '';
+}
+
+/** The first search folder that is in use, but never the system's. */
+function controllerFolder(loader: Loader): string {
+  const folders = loader
+    .get('controller')
+    .filter((folder, _, all) => all.length === 1 || !/[\\/]system$/.test(folder));
+  const folder = folders.find((candidate) => existsSync(candidate)) ?? folders.at(-1);
+  if (folder === undefined) throw new HzError('bad_config', 'paths.controller names no folder.');
+  return folder;
+}
+
+/** Changes a file's text, and keeps its encoding and byte-order mark. */
+function edit(path: string, change: (text: string) => string): PlannedFile {
+  if (!existsSync(path)) return { path, action: 'create', content: change('') };
+  const bytes = readFileSync(path);
+  const encoding = detectEncoding(bytes);
+  const hasMark = encoding === 'utf-8' || (bytes[0] ?? 0) >= 0xfe;
+  const text = (hasMark ? '\uFEFF' : '') + change(decodeText(bytes, displayPath(path)));
+  const content = Buffer.from(text, encoding?.startsWith('utf-16') ? 'utf16le' : 'utf8');
+  return { path, action: 'update', content: encoding === 'utf-16be' ? content.swap16() : content };
+}

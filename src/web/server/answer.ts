@@ -1,0 +1,50 @@
+import type { Route } from '../../tools/routes/index.ts';
+import { isReading, type RequestContext, type Site } from './context.ts';
+import { endpointFor } from './dispatch.ts';
+import { HttpError } from './http-error.ts';
+import { fail, type Stage, stageFor, withMiddleware } from './middleware.ts';
+import { sendFile } from './static-files.ts';
+
+/** Answers a request by what its path came to. A route's code is loaded when it is first needed. */
+export function createAnswerer({ config }: Site): Stage {
+  const stages = new Map<Route, Stage>();
+
+  async function load(route: Route): Promise<Stage> {
+    const endpoint = await endpointFor(route, config.root);
+    const stage = await withMiddleware(stageFor(endpoint), route.middleware, config.root);
+    stages.set(route, stage);
+    return stage;
+  }
+  const loadAndRun = stageFor(async (context) => (await load(context.route as Route))(context));
+  const withoutRoute = stageFor(answerWithoutRoute);
+
+  return (context) => (context.route ? (stages.get(context.route) ?? loadAndRun) : withoutRoute)(context);
+}
+
+function answerWithoutRoute(context: RequestContext): Response {
+  const { resolution, request, site } = context;
+  switch (resolution.kind) {
+    case 'file':
+      return sendFile(resolution.path, request);
+    case 'redirect': {
+      const location = site.base + resolution.path + context.url.search;
+      return new Response(null, { status: isReading(request) ? 301 : 308, headers: { location } });
+    }
+    case 'wrong-method': {
+      const headers = { allow: resolution.allow.join(', ') };
+      if (request.method === 'OPTIONS') return new Response(null, { status: 204, headers });
+      const routes = resolution.allow.map((method) => site.table.match(method, context.rawPath)?.route);
+      return fail(
+        new HttpError(405, undefined, { headers }),
+        context,
+        routes.find((route) => route?.type)?.type,
+      );
+    }
+    case 'malformed':
+      throw new HttpError(400, 'The path has a bad escape.');
+    case 'failed':
+      throw resolution.error;
+    default:
+      throw new HttpError(404);
+  }
+}

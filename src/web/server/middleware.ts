@@ -1,0 +1,65 @@
+import { HzError, UsageError } from '../../core/errors.ts';
+import type { MiddlewareUse } from '../../tools/routes/index.ts';
+import { type Loaded, loadCode } from './code.ts';
+import type { RequestContext } from './context.ts';
+import { errorResponse } from './error-page.ts';
+import { HttpError, isHttpError } from './http-error.ts';
+import { type Answer, present } from './present.ts';
+
+/** A part of the way that a request takes. It never throws: an error becomes its answer. */
+export type Stage = (context: RequestContext) => Answer;
+
+export function fail(error: unknown, context: RequestContext, type = context.route?.type): Response {
+  context.error = error;
+  if (!isHttpError(error) || error.status >= 500) context.site.onError(error, context);
+  // These described the answer that did not come about.
+  for (const name of [...(context.addedHeaders?.keys() ?? [])]) {
+    if (/^(content-(?!security)|etag$|last-modified$|cache-control$|expires$|location$)/.test(name)) {
+      context.headers.delete(name);
+    }
+  }
+  return errorResponse(error, context, type);
+}
+
+export function stageFor(run: (context: RequestContext) => unknown): Stage {
+  return (context) => {
+    try {
+      const answer = present(run(context), context);
+      return answer instanceof Promise ? answer.catch((error) => fail(error, context)) : answer;
+    } catch (error) {
+      return fail(error, context);
+    }
+  };
+}
+
+/** Puts middleware around `inner`, the first outermost. */
+export async function withMiddleware(
+  inner: Stage,
+  uses: readonly MiddlewareUse[],
+  root: string,
+): Promise<Stage> {
+  let stage = inner;
+  for (const use of uses.toReversed()) {
+    if ('missing' in use)
+      throw new UsageError('bad_route', `Cannot run the middleware ${use.label}: ${use.missing}.`);
+    stage = wrap(stage, await loadCode(use.code, root), use);
+  }
+  return stage;
+}
+
+function wrap(inner: Stage, code: Loaded, { label, args }: { label: string; args: string[] }): Stage {
+  const isClass = /^class\b/.test(Function.prototype.toString.call(code));
+  return stageFor(async (context) => {
+    let rest: Promise<Response> | undefined;
+    const next = () => {
+      rest ??= Promise.resolve(inner(context));
+      return rest;
+    };
+    const owner = isClass ? new code() : undefined;
+    const result = await (owner ? (owner.handle as Loaded) : code).call(owner, context, next, ...args);
+    if (result === false) throw new HttpError(403);
+    if (result !== undefined) return result;
+    if (rest) return rest;
+    throw new HzError('bad_middleware', `The middleware ${label} neither answered nor called next().`);
+  });
+}

@@ -1,0 +1,60 @@
+import { Readable } from 'node:stream';
+import type { Context } from '../../tools/routes/index.ts';
+import { CONTENT_TYPES, type Respondable, respond, toJson } from './content.ts';
+import { toXml } from './xml.ts';
+
+/** A response at once where that is possible: the host sends it by a quicker way than a promised one. */
+export type Answer = Response | Promise<Response>;
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+}
+
+function isRespondable(value: unknown): value is Respondable {
+  return typeof (value as Partial<Respondable> | null | undefined)?.toResponse === 'function';
+}
+
+/** Turns what a handler or middleware returned into a response. */
+export function present(value: unknown, context: Context): Answer {
+  if (isThenable(value)) return Promise.resolve(value).then((settled) => present(settled, context));
+  if (isRespondable(value)) return present(value.toResponse(context), context);
+  if (value instanceof Response) return value;
+
+  const declared = context.route?.declaredType;
+  if (value === undefined || (value === null && declared !== 'json')) {
+    return new Response(null, { status: context.status ?? 204 });
+  }
+  const send = (body: Parameters<typeof respond>[0], type: string) =>
+    respond(body, { 'content-type': type }, context.status ?? 200, context);
+
+  if (typeof value === 'string' && declared !== 'json') return send(value, CONTENT_TYPES[declared ?? 'html']);
+  if (value instanceof Uint8Array || value instanceof ArrayBuffer || value instanceof ReadableStream) {
+    return send(value, CONTENT_TYPES[declared ?? 'binary']);
+  }
+  if (value instanceof Readable) return present(toByteStream(value), context);
+  if (value instanceof Blob) return send(value, value.type || CONTENT_TYPES.binary);
+  // Sent as JSON these would be "{}" or nothing, with a status that says all is well.
+  if (value instanceof Error) throw value;
+  if (typeof value === 'function' || typeof value === 'symbol')
+    throw new TypeError(`A ${typeof value} cannot be sent.`);
+
+  const data = value instanceof Map ? Object.fromEntries(value) : value instanceof Set ? [...value] : value;
+  return declared === 'xml'
+    ? send(toXml('response', data), CONTENT_TYPES.xml)
+    : send(toJson(data), CONTENT_TYPES.json);
+}
+
+/** Reads only as fast as the client does, and closes the source when the client leaves. */
+export function toByteStream(source: Readable): ReadableStream<Uint8Array> {
+  const chunks = source[Symbol.asyncIterator]();
+  // Until the first read nothing else listens, and an unheard error would end the process. The read reports it.
+  source.on('error', () => {});
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(typeof value === 'string' ? Buffer.from(value) : value);
+    },
+    cancel: () => void source.destroy(),
+  });
+}
