@@ -90,11 +90,13 @@ export function examples(...lines: string[]): string {
 }
 
 /** A parser for an option that takes a whole number. */
-export function wholeNumber(minimum: number): (text: string) => number {
+export function wholeNumber(minimum: number, maximum = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
     const value = Number(text);
-    if (/^\d+$/.test(text) && Number.isSafeInteger(value) && value >= minimum) return value;
-    throw new commander.InvalidArgumentError(`It must be a whole number, ${minimum} or more.`);
+    if (/^\d+$/.test(text) && value >= minimum && value <= maximum) return value;
+    const range =
+      maximum === Number.MAX_SAFE_INTEGER ? `${minimum} or more` : `from ${minimum} to ${maximum}`;
+    throw new commander.InvalidArgumentError(`It must be a whole number, ${range}.`);
   };
 }
 

@@ -16,7 +16,7 @@ const DEFAULT_PATHS = {
   model: ['app/models'],
   view: ['app/views'],
   form: ['app/forms'],
-  job: ['app/jobs'],
+  job: ['app/jobs', 'jobs'],
   support: ['app/support'],
   public: ['public'],
 };
