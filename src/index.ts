@@ -1,6 +1,7 @@
 import type { DatabaseConfig } from './core/database/settings.ts';
 import type { PathsConfig } from './core/loader.ts';
 import type { MiddlewareConfig, MultilangConfig, RouterConfig } from './tools/routes/index.ts';
+import type { WarlockConfig } from './tools/warlock/index.ts';
 import type { ServerConfig } from './web/server/index.ts';
 
 export { type Config, type ConfigOptions, loadConfig } from './core/config/config.ts';
@@ -18,6 +19,8 @@ export interface HzSections {
   /** Localized URLs. */
   multilang?: MultilangConfig;
   server?: ServerConfig;
+  /** Background jobs: their store, limits and schedule. */
+  warlock?: WarlockConfig;
   /** Your own settings. hz does not look inside. */
   app?: Record<string, unknown>;
 }

@@ -1,6 +1,7 @@
 import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
+import { addWarlockCommands } from './commands/warlock/index.ts';
 
 export function createProgram(): Command {
   const program = new commander.Command('hz')
@@ -14,6 +15,7 @@ export function createProgram(): Command {
     .addHelpText('after', examples('hz snapshot "Add users"', 'hz migrate', 'hz migrate --help'));
 
   addRoutesCommands(program);
+  addWarlockCommands(program);
   addGlobalOptions(program);
   return program;
 }

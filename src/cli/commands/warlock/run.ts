@@ -1,0 +1,49 @@
+import { UsageError } from '../../../core/errors.ts';
+import { suggest } from '../../../core/words.ts';
+import { action, type Command, type Context } from '../../command.ts';
+
+/** The action of `hz warlock` itself. */
+export function runDaemon(command: Command) {
+  return action(async (context) => {
+    const [word] = context.args;
+    if (word === undefined) return runInForeground(context);
+    const names = command.commands.map((child) => child.name());
+    throw new UsageError('bad_usage', `There is no command "warlock ${word}". ${suggest(word, names)}`);
+  });
+}
+
+export async function runInForeground(context: Context<unknown>): Promise<void> {
+  const { flags, out } = context;
+  const [{ startDaemon }, { readSettings }, { DaemonLog }] = await Promise.all([
+    import('../../../tools/warlock/daemon/daemon.ts'),
+    import('../../../tools/warlock/settings.ts'),
+    import('./daemon-log.ts'),
+  ]);
+  const config = await context.config();
+  const log = new DaemonLog({
+    json: flags.json || readSettings(config).logFormat === 'json',
+    quiet: flags.quiet,
+  });
+  const starting = startDaemon({
+    file: flags.config,
+    env: flags.env,
+    onLog: (entry) => log.entry(entry),
+    onAttempt: (event) => log.attempt(event),
+  });
+
+  // Failures are reported below, by those who wait for the start and the stop.
+  const stop = () => starting.then((daemon) => daemon.stop()).catch(() => {});
+  const reload = () => starting.then((daemon) => daemon.reload()).catch(() => {});
+  process.on('SIGTERM', stop).on('SIGINT', stop).on('SIGHUP', reload);
+  try {
+    const daemon = await starting;
+    log.flush();
+    // `start --detach` waits for this, and so can a process manager.
+    process.send?.('ready', () => {});
+    await daemon.stopped;
+  } finally {
+    log.flush();
+    process.off('SIGTERM', stop).off('SIGINT', stop).off('SIGHUP', reload);
+  }
+  out.result({ stopped: true }, () => '');
+}

@@ -1,0 +1,67 @@
+import type { Readable } from 'node:stream';
+import type { Config } from '../../../core/config/config.ts';
+
+/** Daemon and runner talk in JSON lines on two pipes of their own, which a job's children do not inherit. */
+export const ORDERS_FD = 3;
+export const REPORTS_FD = 4;
+
+/** Stands in a closure's source for `import`, so that the runner can resolve it from the project's folder. */
+export const IMPORT_HELPER = '__hzImport';
+/** What a runner gives a closure. The last three are what jiti, Vite and esbuild compile into users' code. */
+export const CLOSURE_HELPERS = [
+  'require',
+  IMPORT_HELPER,
+  'jitiImport',
+  '__vite_ssr_dynamic_import__',
+  '__name',
+];
+
+export interface Setup {
+  type: 'setup';
+  config: Config;
+  store: string | undefined;
+  closures: boolean;
+  /** Whether jobs run side by side, so that output must say whose it is. */
+  shared: boolean;
+  recycleAboveMb: number;
+}
+
+export interface RunOrder {
+  type: 'run';
+  /** Names the attempt in all that follows. */
+  key: number;
+  id: string;
+  job: string;
+  source: string | undefined;
+  args: string;
+  queue: string;
+  tag: string | undefined;
+  attempt: number;
+  tick: number | undefined;
+}
+
+export type Order = Setup | RunOrder | { type: 'abort'; key: number; reason: string };
+
+export type Report =
+  | { type: 'ready' }
+  | { type: 'output'; key: number; text: string }
+  /** These two come only if the job's code is not loaded yet. */
+  | { type: 'loading' | 'loaded'; key: number }
+  | { type: 'done'; key: number }
+  | { type: 'failed'; key: number; error: string; stack: string | undefined }
+  /** The job was not started, because it was aborted first, or its file has changed since it was loaded. */
+  | { type: 'unstarted'; key: number }
+  /** The runner's event loop is alive, and has passed an abort on. */
+  | { type: 'aborted'; key: number }
+  /** The runner should get no more jobs. */
+  | { type: 'retire' };
+
+export function onLines(stream: Readable, onLine: (line: string) => void): void {
+  let partial = '';
+  stream.setEncoding('utf8').on('data', (text: string) => {
+    const lines = text.split('\n');
+    lines[0] = partial + lines[0];
+    partial = lines.pop() ?? '';
+    for (const line of lines) onLine(line);
+  });
+}
