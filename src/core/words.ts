@@ -1,6 +1,11 @@
+/** 1234.5 is "1,234.5". `toLocaleString` would load Intl, which costs some 20 ms. */
+export function groupDigits(value: number): string {
+  return String(value).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+}
+
 /** `plural(2, 'table')` is "2 tables". */
 export function plural(count: number, one: string, many = `${one}s`): string {
-  return `${count.toLocaleString('en-US')} ${count === 1 ? one : many}`;
+  return `${groupDigits(count)} ${count === 1 ? one : many}`;
 }
 
 export function indent(text: string, margin = '  '): string {

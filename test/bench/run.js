@@ -13,6 +13,9 @@ if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from ${
 
 if (!existsSync(join(folder, 'node_modules'))) execSync('npm ci', { cwd: folder, stdio: ['ignore', 2, 2] });
 
+// Node reads this file at every start, which would add up to 100 ms to each side of a ratio.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const jiti = createJiti(import.meta.url);
 const { formatResults } = await jiti.import('./measure.ts');
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`);
