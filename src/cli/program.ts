@@ -1,5 +1,6 @@
 import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
+import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
 import { addWarlockCommands } from './commands/warlock/index.ts';
 
@@ -16,6 +17,7 @@ export function createProgram(): Command {
 
   addRoutesCommands(program);
   addWarlockCommands(program);
+  addMetricCommands(program);
   addGlobalOptions(program);
   return program;
 }

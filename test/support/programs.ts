@@ -8,8 +8,12 @@ export function lacking(what: string): true {
   return true;
 }
 
+export function programPath(name: string): string | undefined {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return folders.map((folder) => join(folder, name)).find(existsSync);
+}
+
 /** For `describe.skipIf(lacksProgram('rrdtool'))`. */
 export function lacksProgram(name: string): boolean {
-  const folders = (process.env.PATH ?? '').split(delimiter);
-  return folders.some((folder) => existsSync(join(folder, name))) ? false : lacking(`the program ${name}`);
+  return programPath(name) ? false : lacking(`the program ${name}`);
 }

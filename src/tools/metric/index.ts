@@ -1,0 +1,13 @@
+export type { CheckOptions, CheckResult } from './check.ts';
+export type { Archive, Consolidation, DataSource, SourceType } from './definition.ts';
+export type { ExportFormat, ExportOptions } from './exchange/export.ts';
+export type { Graph, GraphOptions, GraphSeries } from './graph/graph.ts';
+export { renderHtml } from './graph/html.ts';
+export { renderPng } from './graph/png.ts';
+export { type ImageOptions, renderSvg } from './graph/svg.ts';
+export { renderText, type TextOptions } from './graph/text.ts';
+export type { MetricInfo } from './info.ts';
+export type { IngestOptions, IngestResult } from './ingest/ingestion.ts';
+export { Metric, type MetricOptions, type Series } from './metric.ts';
+export type { Point, RangeOptions } from './series/query.ts';
+export type { Tuning } from './series/tune.ts';
