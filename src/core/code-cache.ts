@@ -26,24 +26,29 @@ function privateFolder(): string | undefined {
   return uid === process.getuid() && (mode & 0o077) === 0 ? folder : undefined;
 }
 
-/** What `compile` gives, kept between runs: one entry for each file, valid while `input` stays the same. */
-export function cached(path: string, input: string, compile: () => string): string {
+/** The entry for `key` in the user's cache. It reads as nothing unless it was written whole, for the same `input`. */
+export function cacheEntry(
+  key: string,
+  input: string,
+): { read(): string | undefined; write(text: string): void } {
   const folder = attempt(privateFolder);
-  if (!folder) return compile();
-  const entry = join(folder, hash(path));
+  if (!folder) return { read: () => undefined, write() {} };
+  const entry = join(folder, hash(key));
   // At the end, so that an entry that a crash cut short is no match.
-  const seal = `\n// ${hash(input)}`;
-  const stored = attempt(() => readFileSync(entry, 'utf8'));
-  if (stored?.endsWith(seal)) return stored;
-
-  const code = compile() + seal;
-  attempt(() => {
-    writeFileSync(`${entry}.${process.pid}`, code);
-    renameSync(`${entry}.${process.pid}`, entry);
-    // About one write in 256 clears out old entries.
-    if (seal.endsWith('00')) prune(folder);
-  });
-  return code;
+  const seal = hash(input);
+  return {
+    read() {
+      const stored = attempt(() => readFileSync(entry, 'utf8'));
+      return stored?.endsWith(seal) ? stored.slice(0, -seal.length) : undefined;
+    },
+    write: (text) =>
+      attempt(() => {
+        writeFileSync(`${entry}.${process.pid}`, text + seal);
+        renameSync(`${entry}.${process.pid}`, entry);
+        // About one write in 256 clears out old entries.
+        if (seal.endsWith('00')) prune(folder);
+      }),
+  };
 }
 
 function prune(folder: string): void {

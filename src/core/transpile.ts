@@ -3,14 +3,14 @@ import { dirname, extname } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import type * as GetTsconfig from 'get-tsconfig';
 import type { TransformOptions } from 'jiti';
-import { cached } from './code-cache.ts';
+import { cacheEntry } from './code-cache.ts';
 import { HzError } from './errors.ts';
 import { displayPath } from './files.ts';
 import { requirePackage } from './require.ts';
 import { readText } from './text.ts';
 
 /** Raise this when a change here alters the output. */
-const REVISION = 1;
+const REVISION = 2;
 
 /** Errs towards yes. It passes over addresses, scoped package names and JSDoc tags. */
 const MAYBE_DECORATOR = /(?<![\w'"`/]|\*[ \t]{0,8})@[\p{ID_Start}_$(]/u;
@@ -30,10 +30,17 @@ export function transpile(options: TransformOptions, babel: (options: TransformO
   const decorators = MAYBE_DECORATOR.test(source) ? decoratorOptions(filename) : undefined;
   const versions = [REVISION, requirePackage('jiti/package.json').version];
 
-  return cached(filename, JSON.stringify([versions, options.async, decorators, source]), () => {
-    const lowered = decorators && lowerDecorators(source, filename, decorators);
-    return babel({ ...options, source, ...lowered });
+  const entry = cacheEntry(filename, JSON.stringify([versions, options.async, decorators, source]));
+  const stored = entry.read();
+  if (stored !== undefined) return stored;
+
+  const code = babel({
+    ...options,
+    source,
+    ...(decorators && lowerDecorators(source, filename, decorators)),
   });
+  entry.write(code);
+  return code;
 }
 
 function decoratorOptions(filename: string) {

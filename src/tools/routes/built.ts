@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import manifest from '../../../package.json' with { type: 'json' };
+import { cacheEntry } from '../../core/code-cache.ts';
 import { HzError } from '../../core/errors.ts';
 import { parseJson } from '../../core/json.ts';
 import { readText } from '../../core/text.ts';
-import { canonicalJson, isRecord } from '../../core/values.ts';
 import type { Catalog } from './controllers/catalog.ts';
 import type { Problem, Route } from './route.ts';
 import type { RouterSettings } from './settings.ts';
@@ -20,6 +20,12 @@ interface Stored {
   /** The modules that were read. */
   inputs: string[];
   routes: Route[];
+  problems: Problem[];
+}
+
+/** What the sources other than the routes file declare. */
+export interface StaticRoutes {
+  others: Route[];
   problems: Problem[];
 }
 
@@ -55,46 +61,44 @@ function fingerprint({ settings, catalog, fromFile }: Project, inputs: readonly 
       handler.kind === 'function' || handler,
     ]),
   };
-  const hash = createHash('sha256').update(canonicalJson(facts));
-  const paths = [
-    ...inputs.map((name) => resolve(loader.root, name)),
-    ...(types.includes('json') ? [settings.files.json] : []),
-  ];
-  for (const path of paths) {
+  const hash = createHash('sha256').update(JSON.stringify(facts));
+  const others = ['tsconfig.json', ...(types.includes('json') ? [settings.files.json] : [])];
+  for (const name of [...inputs, ...others]) {
     // A checkout with other line ends holds the same routes.
-    hash.update(
-      `\0${existsSync(path) ? readFileSync(path, 'latin1').replaceAll('\r\n', '\n') : ''}`,
-      'latin1',
-    );
+    hash.update(`\0${sources.textOf(resolve(loader.root, name))?.replaceAll('\r\n', '\n')}`);
   }
   return hash.digest('hex');
 }
 
-export function formatBuiltTable(project: Project, routes: Route[], problems: Problem[]): string {
+function store(project: Project, { others, problems }: StaticRoutes): Stored {
   const { sources } = project.catalog;
   const inputs = sources
     .paths()
     .map((path) => sources.nameOf(path))
     .sort();
-  const stored: Stored = {
-    version: VERSION,
-    fingerprint: fingerprint(project, inputs),
-    inputs,
-    routes,
-    problems,
-  };
-  return `${JSON.stringify(stored, (key, value) => (key === 'code' && isLive(value) ? { value: null } : value), 2)}\n`;
+  return { version: VERSION, fingerprint: fingerprint(project, inputs), inputs, routes: others, problems };
 }
 
-function isLive(code: unknown): boolean {
-  return isRecord(code) && typeof code.value === 'function';
+/** Nothing if the sources have changed since: a stale table could lack a guard. */
+function restore(project: Project, stored: Partial<Stored> | null): StaticRoutes | undefined {
+  const { inputs, routes, problems = [] } = stored ?? {};
+  if (!inputs || !routes || stored?.fingerprint !== fingerprint(project, inputs)) return undefined;
+  const { aliases } = project.settings.middleware;
+  for (const use of routes.flatMap((route) => route.middleware)) {
+    if ('code' in use && !('file' in use.code)) use.code = { value: aliases[use.label.split(':')[0] ?? ''] };
+  }
+  return { others: routes, problems };
 }
 
-/** The routes that `hz routes build` stored, unless their sources have changed: a stale table could lack a guard. */
+export function formatBuiltTable(project: Project, routes: StaticRoutes): string {
+  return `${JSON.stringify(store(project, routes), null, 2)}\n`;
+}
+
+/** The routes that `hz routes build` stored, if they are current. */
 export function readBuiltRoutes(
   project: Project,
   warn?: (message: string) => void,
-): { others: Route[]; problems: Problem[] } | undefined {
+): StaticRoutes | undefined {
   const path = builtTablePath(project.settings);
   if (!existsSync(path)) return undefined;
   const name = project.catalog.sources.nameOf(path);
@@ -104,14 +108,19 @@ export function readBuiltRoutes(
       hint: 'Run hz routes build, or upgrade hz.',
     });
   }
-  const { inputs, routes, problems = [] } = stored ?? {};
-  if (!inputs || !routes || stored?.fingerprint !== fingerprint(project, inputs)) {
+  const routes = restore(project, stored);
+  if (!routes)
     warn?.(`${name} is out of date, so the routes were read from their sources. Run hz routes build.`);
-    return undefined;
-  }
-  for (const use of routes.flatMap((route) => route.middleware)) {
-    if ('code' in use && 'value' in use.code)
-      use.code.value = project.settings.middleware.aliases[use.label.split(':')[0] ?? ''];
-  }
-  return { others: routes, problems };
+  return routes;
+}
+
+/** Keeps what `read` gives in the user's cache. Hashing controllers takes a fraction of the time of parsing them. */
+export function cachedRoutes(project: Project, read: () => StaticRoutes): StaticRoutes {
+  const thisBuild = String(statSync(new URL(import.meta.url)).mtimeMs);
+  const entry = cacheEntry(`routes of ${project.catalog.loader.root}`, thisBuild);
+  const cached = restore(project, JSON.parse(entry.read() ?? 'null'));
+  if (cached) return cached;
+  const routes = read();
+  entry.write(JSON.stringify(store(project, routes)));
+  return routes;
 }

@@ -1,7 +1,7 @@
 import type { Config } from '../../core/config/config.ts';
 import { UsageError } from '../../core/errors.ts';
 import { Loader } from '../../core/loader.ts';
-import { readBuiltRoutes } from './built.ts';
+import { cachedRoutes, readBuiltRoutes, type StaticRoutes } from './built.ts';
 import { checkRoutes, clashingRules } from './check.ts';
 import { Catalog, type Exported } from './controllers/catalog.ts';
 import { languageProblems, localize } from './localize.ts';
@@ -21,19 +21,17 @@ export interface LoadOptions {
 }
 
 /** What the sources declare, before it is localized. */
-export interface Reading {
+export interface Reading extends StaticRoutes {
   config: Config;
   settings: RouterSettings;
   assembler: Assembler;
   /** The routes file's, which can hold functions and so are never stored. */
   fromFile: Route[];
-  others: Route[];
-  problems: Problem[];
 }
 
 /** Reads a project's routes from all its sources. Unless `live`, no controller's code runs. */
 export async function loadRoutes(config: Config, options: LoadOptions = {}): Promise<RouteTable> {
-  return requireDistinctRules(tabulate(await readSources(config, options)));
+  return requireDistinctRules(tabulate(await readSources(config, { ...options, cache: !options.live })));
 }
 
 /** Also finds the routes that controllers declare in a way that `router.type` leaves unread. */
@@ -63,7 +61,7 @@ export function requireDistinctRules(table: RouteTable): RouteTable {
 
 export async function readSources(
   config: Config,
-  { live = false, warn }: LoadOptions = {},
+  { live = false, cache = false, warn }: LoadOptions & { cache?: boolean } = {},
 ): Promise<Reading> {
   const settings = readRouterSettings(config);
   const catalog = new Catalog(Loader.fromConfig(config));
@@ -73,14 +71,19 @@ export async function readSources(
     : [];
   const fromFile = declarations.flatMap((declaration) => assembler.assemble(declaration));
 
-  const built = live ? readBuiltRoutes({ settings, catalog, fromFile }, warn) : undefined;
-  return { config, settings, assembler, fromFile, ...(built ?? readStaticSources(assembler, fromFile)) };
+  const project = { settings, catalog, fromFile };
+  const read = () => readStaticSources(assembler, fromFile);
+  const built = live ? readBuiltRoutes(project, warn) : undefined;
+  return {
+    config,
+    settings,
+    assembler,
+    fromFile,
+    ...(built ?? (cache ? cachedRoutes(project, read) : read())),
+  };
 }
 
-function readStaticSources(
-  assembler: Assembler,
-  fromFile: readonly Route[],
-): Pick<Reading, 'others' | 'problems'> {
+function readStaticSources(assembler: Assembler, fromFile: readonly Route[]): StaticRoutes {
   const { settings, catalog } = assembler;
   const assemble = (declarations: Declaration[]) => declarations.flatMap((item) => assembler.assemble(item));
   const isAnnotation = (type: RouterType) => type === 'attribute' || type === 'annotated';

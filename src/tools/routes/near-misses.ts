@@ -25,16 +25,20 @@ export function nearMisses(table: RouteTable, method: string, path: string): Nea
     const [reasons] = ways.filter((way) => way !== undefined).sort((a, b) => a.length - b.length);
     if (!reasons || reasons.length > 1) return [];
 
-    const cost = reasons.length * 2;
+    // A wrong value or letter is nearer than a segment more or less.
+    const cost = reasons.length * 2 + (/missing$|too many$/.test(reasons[0] ?? '') ? 0.5 : 0);
     const takesMethod = methodsOf(route).includes(method === 'HEAD' ? 'GET' : method);
     if (!takesMethod) reasons.push(`it takes ${methodsOf(route).join(', ')}, not ${method}`);
     return {
       route,
       reason: reasons.join('; ') || 'the path has an empty segment',
       cost: cost + (takesMethod ? 0 : 1),
+      faults: reasons.length,
     };
   });
+  const fewest = misses.some(({ faults }) => faults <= 1) ? 1 : 2;
   return misses
+    .filter(({ faults }) => faults <= fewest)
     .sort((a, b) => a.cost - b.cost)
     .slice(0, MOST_SHOWN)
     .map(({ route, reason }) => ({ route, reason }));

@@ -64,14 +64,13 @@ function finish(response: Response, context: RequestContext): Response {
     return new Response(null, { status: response.status, headers });
   }
   if (!addedHeaders) return response;
-  try {
+  if (response === context.ownResponse) {
     addHeaders(response.headers, addedHeaders);
     return response;
-  } catch {
-    // The headers of a response from `fetch` or `Response.redirect` are locked.
-    const headers = addHeaders(new Headers(response.headers), addedHeaders);
-    return new Response(response.body, { status: response.status, headers });
   }
+  // Another's response may have locked headers, or be given again, when it must not carry this client's cookies.
+  const headers = addHeaders(new Headers(response.headers), addedHeaders);
+  return new Response(response.body, { status: response.status, headers });
 }
 
 function addHeaders(headers: Headers, added: Headers | undefined): Headers {

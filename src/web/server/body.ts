@@ -5,6 +5,8 @@ import { HttpError } from './http-error.ts';
 
 /** Reads a body, and stops as soon as it passes the limit, whatever length it declared. */
 export async function readBytes(request: Request, limit: number): Promise<Uint8Array> {
+  // Asking for `body` would make the host build a whole Request.
+  if (request.method === 'GET' || request.method === 'HEAD') return new Uint8Array();
   const tooLarge = () => new HttpError(413, `The body is larger than the limit of ${limit} bytes.`);
   if (Number(request.headers.get('content-length')) > limit) throw tooLarge();
   const encoding = request.headers.get('content-encoding') ?? 'identity';

@@ -1,6 +1,7 @@
 import { lookup } from 'mrmime';
 import { escapeHtml } from '../../core/html.ts';
 import type { Context, ResponseType } from '../../tools/routes/index.ts';
+import type { RequestContext } from './context.ts';
 import { toXml } from './xml.ts';
 
 export const CONTENT_TYPES: Record<ResponseType, string> = {
@@ -41,13 +42,14 @@ export function respond(
 ): Response {
   if (status === 204 || status === 205 || status === 304) return new Response(null, { status });
   // The body of an answer to HEAD is dropped later, when its length can no longer be told.
-  if (context.request.method === 'HEAD' && (typeof body === 'string' || body instanceof Uint8Array)) {
-    return new Response(body, {
-      status,
-      headers: { ...headers, 'content-length': String(Buffer.byteLength(body)) },
-    });
-  }
-  return new Response(body, { status, headers });
+  const isMeasured =
+    context.request.method === 'HEAD' && (typeof body === 'string' || body instanceof Uint8Array);
+  const response = new Response(body, {
+    status,
+    headers: isMeasured ? { ...headers, 'content-length': String(Buffer.byteLength(body)) } : headers,
+  });
+  (context as RequestContext).ownResponse = response;
+  return response;
 }
 
 /** Markup that `html` has made safe. */

@@ -14,6 +14,7 @@ import {
 import { parseBody, parseForm, readBytes } from './body.ts';
 import { HttpError } from './http-error.ts';
 import type { ServerSettings } from './settings.ts';
+import { findPublicFile } from './static-files.ts';
 
 /** What a request's path comes to: what the route table says, or a public file. */
 export type Destination = Resolution | { kind: 'file'; path: string } | { kind: 'failed'; error: unknown };
@@ -47,6 +48,8 @@ export class RequestContext implements Context {
   error: unknown;
   /** `headers`, if anything has asked for them. */
   addedHeaders: Headers | undefined;
+  /** The response that hz made for this request, and so may change. */
+  ownResponse: Response | undefined;
   readonly #host: unknown;
   #url: URL | undefined;
   #query: Record<string, unknown> | undefined;
@@ -152,7 +155,8 @@ export class RequestContext implements Context {
     const { base } = this.site;
     const isBelowBase = `${url.pathname}/`.startsWith(`${base}/`);
     const path = isBelowBase ? url.pathname.slice(base.length) || '/' : url.pathname;
-    return this.multilang.localize(path) + url.search + url.hash;
+    const isFile = this.site.table.languages && findPublicFile(this.loader, path);
+    return (isFile ? base + path : this.multilang.localize(path)) + url.search + url.hash;
   }
 }
 

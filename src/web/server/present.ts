@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { isRecord } from '../../core/values.ts';
 import type { Context } from '../../tools/routes/index.ts';
 import { CONTENT_TYPES, type Respondable, respond, toJson } from './content.ts';
 import { toXml } from './xml.ts';
@@ -6,7 +7,7 @@ import { toXml } from './xml.ts';
 /** A response at once where that is possible: the host sends it by a quicker way than a promised one. */
 export type Answer = Response | Promise<Response>;
 
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
+function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }
 
@@ -18,30 +19,40 @@ function isRespondable(value: unknown): value is Respondable {
 export function present(value: unknown, context: Context): Answer {
   if (isThenable(value)) return Promise.resolve(value).then((settled) => present(settled, context));
   if (isRespondable(value)) return present(value.toResponse(context), context);
+  // Plain data is by far the most common, and is spared the tests below.
+  if (isRecord(value) || Array.isArray(value)) return sendData(value, context);
   if (value instanceof Response) return value;
 
   const declared = context.route?.declaredType;
   if (value === undefined || (value === null && declared !== 'json')) {
     return new Response(null, { status: context.status ?? 204 });
   }
-  const send = (body: Parameters<typeof respond>[0], type: string) =>
-    respond(body, { 'content-type': type }, context.status ?? 200, context);
-
-  if (typeof value === 'string' && declared !== 'json') return send(value, CONTENT_TYPES[declared ?? 'html']);
+  if (typeof value === 'string' && declared !== 'json')
+    return send(value, CONTENT_TYPES[declared ?? 'html'], context);
   if (value instanceof Uint8Array || value instanceof ArrayBuffer || value instanceof ReadableStream) {
-    return send(value, CONTENT_TYPES[declared ?? 'binary']);
+    return send(value, CONTENT_TYPES[declared ?? 'binary'], context);
   }
   if (value instanceof Readable) return present(toByteStream(value), context);
-  if (value instanceof Blob) return send(value, value.type || CONTENT_TYPES.binary);
+  if (value instanceof Blob) return send(value, value.type || CONTENT_TYPES.binary, context);
   // Sent as JSON these would be "{}" or nothing, with a status that says all is well.
   if (value instanceof Error) throw value;
-  if (typeof value === 'function' || typeof value === 'symbol')
+  if (typeof value === 'function' || typeof value === 'symbol') {
     throw new TypeError(`A ${typeof value} cannot be sent.`);
+  }
+  return sendData(
+    value instanceof Map ? Object.fromEntries(value) : value instanceof Set ? [...value] : value,
+    context,
+  );
+}
 
-  const data = value instanceof Map ? Object.fromEntries(value) : value instanceof Set ? [...value] : value;
-  return declared === 'xml'
-    ? send(toXml('response', data), CONTENT_TYPES.xml)
-    : send(toJson(data), CONTENT_TYPES.json);
+function sendData(data: unknown, context: Context): Response {
+  return context.route?.declaredType === 'xml'
+    ? send(toXml('response', data), CONTENT_TYPES.xml, context)
+    : send(toJson(data), CONTENT_TYPES.json, context);
+}
+
+function send(body: Parameters<typeof respond>[0], type: string, context: Context): Response {
+  return respond(body, { 'content-type': type }, context.status ?? 200, context);
 }
 
 /** Reads only as fast as the client does, and closes the source when the client leaves. */

@@ -3,7 +3,7 @@ import { isRecord, toList } from '../../../core/values.ts';
 import { suggest } from '../../../core/words.ts';
 import { RESPONSE_TYPES } from '../route.ts';
 import { readArguments } from './arguments.ts';
-import type { Annotation, Annotations } from './facts.ts';
+import { type Annotation, type Annotations, Reference } from './facts.ts';
 import type { SourceModule } from './source-module.ts';
 import { bindingNamed, type Sources } from './sources.ts';
 
@@ -70,6 +70,9 @@ function annotation(
   const type = RESPONSE_TYPES.find((candidate) => candidate === given.type);
   if (given.type !== type) module.fail(start, `the type must be one of ${RESPONSE_TYPES.join(', ')}.`);
   if (name !== undefined && typeof name !== 'string') module.fail(start, 'the name must be a string.');
+  if ([defaults, ...Object.values(defaults ?? {})].some((value) => value instanceof Reference)) {
+    module.fail(start, 'default values must be literals or constants.');
+  }
   const source = module.placeOf(start);
   return {
     origin,

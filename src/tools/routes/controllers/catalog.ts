@@ -81,6 +81,8 @@ export class Catalog {
     this.#classes.set(binding.node, 'reading');
     const controller = readClass(this.sources, module, binding, this.#parentOf(module, binding.node));
     this.#classes.set(binding.node, controller);
+    // Nothing needs the members' syntax again, and keeping it for hundreds of classes makes garbage collection slow.
+    binding.node.body.body = [];
     return controller;
   }
 
@@ -91,6 +93,9 @@ export class Catalog {
     const found = node && this.sources.declarationOf(module, node);
     if (found?.binding.kind === 'constant') {
       return this.#parentOf(found.module, { superClass: found.binding.node } as Class);
+    }
+    if (found?.binding.kind === 'import' && found.binding.from.startsWith('.')) {
+      module.fail(superClass?.start ?? 0, `the base class's module, ${found.binding.from}, does not exist.`);
     }
     return found ? this.#describe(found) : undefined;
   }

@@ -40,6 +40,15 @@ export class Sources {
     return [...this.#modules.keys()];
   }
 
+  /** A file's text as it was parsed, or else as it is now. Nothing if it cannot be read. */
+  textOf(path: string): string | undefined {
+    try {
+      return this.#modules.get(path)?.text ?? readText(path);
+    } catch {
+      return undefined;
+    }
+  }
+
   read(path: string): SourceModule {
     let module = this.#modules.get(path);
     if (!module) {
@@ -95,7 +104,7 @@ export class Sources {
     };
     switch (node.type) {
       case 'Literal':
-        return node.value;
+        return 'regex' in node || 'bigint' in node ? unreadable(module, node) : node.value;
       case 'TemplateLiteral':
         return String.raw(
           { raw: node.quasis.map((part) => part.value.cooked ?? '') },

@@ -14,12 +14,12 @@ export async function buildRoutes(
   { write }: { write: boolean },
 ): Promise<{ path: string; changed: boolean }[]> {
   const reading = await readSources(config);
-  const { settings, assembler, fromFile, others, problems } = reading;
+  const { settings, assembler, fromFile } = reading;
   const table = requireDistinctRules(tabulate(reading));
   const files = [
     {
       path: builtTablePath(settings),
-      content: formatBuiltTable({ settings, catalog: assembler.catalog, fromFile }, others, problems),
+      content: formatBuiltTable({ settings, catalog: assembler.catalog, fromFile }, reading),
       mark: '"fingerprint"',
     },
     { path: join(settings.out, 'url.ts'), content: formatUrlModule(table), mark: GENERATED },
