@@ -8,11 +8,13 @@ export const MAX_JSON_DEPTH = 100;
 export interface JsonOptions {
   /** Turns a number's source text into its value, for callers that must not round. */
   number?: (source: string) => unknown;
+  /** Makes an object from its entries, for callers that need numeric keys in their written order. */
+  object?: (entries: [key: string, value: unknown][]) => unknown;
 }
 
 /** Parses JSON as people write it: comments and trailing commas pass, a repeated key does not. */
 export function parseJson(text: string, name: string, options: JsonOptions = {}): unknown {
-  if (!options.number) {
+  if (!options.number && !options.object) {
     try {
       const value: unknown = JSON.parse(text);
       if (keysIn(value, 0) === keysInSource(text)) return value;
@@ -39,9 +41,10 @@ function keysInSource(text: string): number {
 
 function parseTolerantly(text: string, name: string, options: JsonOptions): unknown {
   const jsonc: typeof Jsonc = requirePackage('jsonc-parser');
+  // Plain assignment would let a "__proto__" key replace the prototype, and fromEntries does not.
+  const makeObject = options.object ?? Object.fromEntries;
   const root: unknown[] = [];
-  const open: object[] = [root];
-  let key = '';
+  const open: { items: unknown[] | Map<string, unknown>; key: string }[] = [{ items: root, key: '' }];
 
   function fail(offset: number, problem: string): never {
     const { line, column } = positionAt(text, offset);
@@ -49,24 +52,28 @@ function parseTolerantly(text: string, name: string, options: JsonOptions): unkn
   }
   function add(value: unknown): void {
     const parent = open.at(-1);
-    if (Array.isArray(parent)) parent.push(value);
-    // Plain assignment would let a "__proto__" key replace the prototype.
-    else Object.defineProperty(parent, key, { value, enumerable: true, writable: true, configurable: true });
+    if (Array.isArray(parent?.items)) parent.items.push(value);
+    else parent?.items.set(parent.key, value);
   }
-  function begin(container: object, offset: number): void {
+  function begin(items: unknown[] | Map<string, unknown>, offset: number): void {
     if (open.length > MAX_JSON_DEPTH) fail(offset, `nested deeper than ${MAX_JSON_DEPTH} levels`);
-    add(container);
-    open.push(container);
+    open.push({ items, key: '' });
+  }
+  function end(): void {
+    const items = open.pop()?.items;
+    add(items instanceof Map ? makeObject([...items]) : items);
   }
 
   const visitor: Jsonc.JSONVisitor = {
-    onObjectBegin: (offset) => begin({}, offset),
+    onObjectBegin: (offset) => begin(new Map(), offset),
     onArrayBegin: (offset) => begin([], offset),
-    onObjectEnd: () => open.pop(),
-    onArrayEnd: () => open.pop(),
+    onObjectEnd: end,
+    onArrayEnd: end,
     onObjectProperty(property, offset) {
-      if (Object.hasOwn(open.at(-1) ?? {}, property)) fail(offset, `the key "${property}" appears twice`);
-      key = property;
+      const parent = open.at(-1);
+      if (!(parent?.items instanceof Map)) return;
+      if (parent.items.has(property)) fail(offset, `the key "${property}" appears twice`);
+      parent.key = property;
     },
     onLiteralValue(value: unknown, offset, length) {
       const exact = typeof value === 'number' && options.number;
