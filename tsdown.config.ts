@@ -11,6 +11,8 @@ export default defineConfig({
     warlock: 'src/tools/warlock/index.ts',
     'warlock-runner': 'src/tools/warlock/runner/main.ts',
     'warlock-reaper': 'src/tools/warlock/runner/reaper-main.ts',
+    view: 'src/tools/view/index.ts',
+    mail: 'src/web/mail/index.ts',
   },
   platform: 'node',
   target: 'node20.19',

@@ -1,7 +1,9 @@
 import type { DatabaseConfig } from './core/database/settings.ts';
 import type { PathsConfig } from './core/loader.ts';
 import type { MiddlewareConfig, MultilangConfig, RouterConfig } from './tools/routes/index.ts';
+import type { ViewConfig } from './tools/view/index.ts';
 import type { WarlockConfig } from './tools/warlock/index.ts';
+import type { MailConfig } from './web/mail/index.ts';
 import type { ServerConfig } from './web/server/index.ts';
 
 export { type Config, type ConfigOptions, loadConfig } from './core/config/config.ts';
@@ -21,6 +23,10 @@ export interface HzSections {
   server?: ServerConfig;
   /** Background jobs: their store, limits and schedule. */
   warlock?: WarlockConfig;
+  /** The theme, functions and limits of templates. */
+  view?: ViewConfig;
+  /** How mail is sent. */
+  mail?: MailConfig;
   /** Your own settings. hz does not look inside. */
   app?: Record<string, unknown>;
 }

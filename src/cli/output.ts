@@ -48,6 +48,12 @@ export class Output {
     if (text) process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
   }
 
+  /** Like `result`, for a document that must arrive byte for byte. Only a terminal gets it made printable. */
+  document(value: unknown, text: string): void {
+    if (this.flags.json || process.stdout.isTTY) this.result(value, () => printable(text));
+    else process.stdout.write(text);
+  }
+
   /** Like `result`, for text that only confirms what was done, which --quiet drops. */
   done(value: unknown, render: () => string): void {
     this.result(value, () => (this.flags.quiet ? '' : render()));

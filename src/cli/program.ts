@@ -2,6 +2,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
+import { addViewCommands } from './commands/view/index.ts';
 import { addWarlockCommands } from './commands/warlock/index.ts';
 
 export function createProgram(): Command {
@@ -18,6 +19,7 @@ export function createProgram(): Command {
   addRoutesCommands(program);
   addWarlockCommands(program);
   addMetricCommands(program);
+  addViewCommands(program);
   addGlobalOptions(program);
   return program;
 }

@@ -12,7 +12,18 @@ import { nearest, suggest } from '../words.ts';
 import { findConfigFile, readConfigFile } from './file.ts';
 
 /** Each tool validates its own section when it needs it; `app` is the user's own. */
-const SECTIONS = ['app', 'dbi', 'middleware', 'multilang', 'paths', 'router', 'server', 'warlock'];
+const SECTIONS = [
+  'app',
+  'dbi',
+  'mail',
+  'middleware',
+  'multilang',
+  'paths',
+  'router',
+  'server',
+  'view',
+  'warlock',
+];
 
 export interface ConfigOptions {
   /** Where to look. Default: the working folder. */

@@ -1,0 +1,38 @@
+import { action, type Command, examples, repeatable } from '../../command.ts';
+
+interface Flags {
+  data?: string;
+  root?: string[];
+  layout?: string;
+  escape?: boolean;
+}
+
+export function addRenderCommand(view: Command): void {
+  view
+    .command('render')
+    .description("print a view's output")
+    .argument('<file>', 'a file, or the name of a view')
+    .option('--data <file>', 'a JSON file with the variables, or - for standard input')
+    .option(
+      '--root <dir>',
+      "where includes are found (default: the views folder, or else the file's own)",
+      repeatable,
+    )
+    .option('--layout <name>', 'wrap the view in this layout')
+    .option('--escape', "escape data for HTML, whatever the file's ending")
+    .option('--no-escape', 'print data as it is')
+    .addHelpText(
+      'after',
+      examples(
+        'hz view render app/views/home.html --data home.json',
+        'hz view render home --layout templates/print',
+      ),
+    )
+    .action(
+      action<Flags>(async ({ args: [file = ''], flags, out, config }) => {
+        const { previewView } = await import('../../../tools/view/preview.ts');
+        const output = await previewView(await config(), file, flags);
+        out.document({ output }, output);
+      }),
+    );
+}

@@ -1,0 +1,48 @@
+import { statSync } from 'node:fs';
+import { dirname, join, resolve, sep } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import type { Config } from '../../core/config/config.ts';
+import { UsageError } from '../../core/errors.ts';
+import { decodeJson } from '../../core/expression/functions/json.ts';
+import { Loader } from '../../core/loader.ts';
+import { decodeText, readText } from '../../core/text.ts';
+import { type RenderOptions, Views } from './views.ts';
+
+export interface PreviewOptions extends RenderOptions {
+  /** A JSON file, or `-` for standard input. */
+  data?: string;
+  root?: readonly string[];
+}
+
+const statOf = (path: string) => statSync(path, { throwIfNoEntry: false });
+
+/** The project's views, or with the same settings those in `root`. */
+export function viewsIn(config: Config, root: readonly string[] | undefined): Views {
+  const absent = root?.find((folder) => !statOf(folder)?.isDirectory());
+  if (absent) throw new UsageError('file_not_found', `There is no folder ${absent}.`);
+  return Views.fromConfig(config, root ? { root } : {});
+}
+
+async function readData(file: string): Promise<object> {
+  const name = file === '-' ? 'standard input' : file;
+  const data = decodeJson(
+    file === '-' ? decodeText(await buffer(process.stdin), name) : readText(file),
+    name,
+  );
+  // PHP writes an empty object as [].
+  if (data instanceof Map || (Array.isArray(data) && data.length === 0)) return data;
+  throw new UsageError('bad_data', `${name} must hold a JSON object, whose keys are the variables.`);
+}
+
+/** Renders a file, or else the view of that name. A file outside the view folders includes from its own. */
+export async function previewView(config: Config, file: string, options: PreviewOptions): Promise<string> {
+  const path = resolve(file);
+  const isFile = statOf(path)?.isFile();
+  const folders = Loader.fromConfig(config).get('view');
+  const isOutside = isFile && !folders.some((folder) => path.startsWith(join(folder, sep)));
+  const views = viewsIn(config, options.root ?? (isOutside ? [dirname(path)] : undefined));
+  if (!isFile && !views.find(file))
+    throw new UsageError('file_not_found', `${file} is neither a file nor a view.`);
+  const data = options.data === undefined ? {} : await readData(options.data);
+  return isFile ? views.renderFile(path, data, options) : views.render(file, data, options);
+}
