@@ -20,7 +20,7 @@ const LOGICAL: Readonly<Record<string, string>> = { '&&': '&&', and: '&&', '||':
 
 /**
  * Writes JavaScript for expressions that share their variables. Names and strings from the source reach the
- * code only as JSON strings, and it can call nothing but what `link` hands it. It expects `environment` and
+ * code only as JSON strings, and it calls only what `link` hands it. It expects `environment` and
  * `scope` to be in reach.
  */
 export class CodeWriter {
@@ -197,13 +197,15 @@ export class CodeWriter {
     }
     if (node.kind !== 'member') return this.value(node);
     if (node.via === '?->') return `(${this.#probe(node)} ?? null)`;
-    return this.call(
-      readMember,
-      'environment',
-      this.#read(node.object),
-      this.#key(node),
-      node.key?.start ?? node.start,
-    );
+    const [object, key] = [this.#read(node.object), this.#key(node)];
+    const general = (container: string) =>
+      this.call(readMember, 'environment', container, key, node.key?.start ?? node.start);
+    if (node.key?.kind !== 'string') return general(object);
+    // Written out at each place, V8 learns the object's shape there. Nothing is inherited, so the key is its own.
+    const it = this.local();
+    const isPlain = `(${it} = ${object}) && Object.getPrototypeOf(${it}) === Object.prototype`;
+    const name = quote(node.key.value);
+    return `((${isPlain} && !(${name} in Object.prototype) ? ${it}[${name}] : null) ?? ${general(it)})`;
   }
 
   /** Like `#read`, but what is not there is undefined and no error. */

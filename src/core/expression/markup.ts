@@ -108,12 +108,11 @@ export function characterCount(text: string): number {
 }
 
 export function escapeHtml(text: string): string {
-  // Most text has nothing to escape, and the search says so faster than the loop.
-  const first = text.search(SPECIAL);
-  if (first < 0) return text;
+  // Most text has nothing to escape, and the pattern says so faster than the loop.
+  if (!SPECIAL.test(text)) return text;
   let escaped = '';
   let from = 0;
-  for (let index = first; index < text.length; index++) {
+  for (let index = 0; index < text.length; index++) {
     const entity = entityFor(text.charCodeAt(index));
     if (entity === undefined) continue;
     escaped += text.slice(from, index) + entity;

@@ -14,17 +14,20 @@ export function operand(value: unknown): Numeric {
   return numeric;
 }
 
+const isSmall = (value: unknown): value is number => Number.isSafeInteger(value);
+
 /** Integers give an exact integer while it fits in 64 bits; a float on either side gives a float. */
 function arithmetic(
   onDoubles: (a: number, b: number) => number,
   onIntegers: (a: bigint, b: bigint) => bigint,
 ): Binary<Numeric> {
   return (left, right) => {
+    const quick = isSmall(left) && isSmall(right) ? onDoubles(left, right) : undefined;
+    if (isSmall(quick)) return quick || 0;
     const a = operand(left);
     const b = operand(right);
     const result = onDoubles(doubleOf(a), doubleOf(b));
     if (!isInteger(a) || !isInteger(b)) return float(result);
-    if (typeof a === 'number' && typeof b === 'number' && Number.isSafeInteger(result)) return result || 0;
     return Math.abs(result) > 2 ** 64 ? result : integer(onIntegers(BigInt(a), BigInt(b)));
   };
 }
@@ -63,6 +66,7 @@ function divide(left: unknown, right: unknown): Numeric {
 }
 
 function remainder(left: unknown, right: unknown): Numeric {
+  if (isSmall(left) && isSmall(right) && right !== 0) return left % right || 0;
   const a = toInteger(operand(left));
   const b = nonZero(toInteger(operand(right)));
   return typeof a === 'number' && typeof b === 'number' ? a % b || 0 : integer(BigInt(a) % BigInt(b));

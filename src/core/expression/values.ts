@@ -47,6 +47,7 @@ export function describeType(value: unknown): string {
 
 export function toBoolean(value: unknown): boolean {
   if (typeof value === 'boolean') return value;
+  if (typeof value === 'number') return value !== 0;
   if (isNull(value)) return false;
   if (isText(value)) return plainText(value) !== '' && plainText(value) !== '0';
   if (isNumber(value)) return doubleOf(value) !== 0;

@@ -52,6 +52,7 @@ export class Render implements TemplateHost {
   print(value: unknown): string {
     const { mode } = this.#settings;
     if (typeof value === 'string' && mode === 'html') return escapeHtml(value);
+    if (Number.isSafeInteger(value) && mode !== 'parts') return String(value);
     const text = toText(value);
     if (mode === 'text') return plainText(text);
     if (mode === 'parts' || (text instanceof Markup && text.origins.includes('j')))
