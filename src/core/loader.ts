@@ -179,6 +179,11 @@ export class Loader {
   }
 }
 
+/** Where a view is looked for below a views folder. The folder itself is first, or its user/a.html would hide its a.html. */
+export function viewLayers(theme = 'default'): string[] {
+  return ['', 'user/', `themes/${theme}/`, 'system/'];
+}
+
 /** A module's file name without its extension; nothing for declarations, tests and other files. */
 export function moduleName(fileName: string): string | undefined {
   const extension = MODULE_EXTENSIONS.find((ending) => fileName.endsWith(ending));

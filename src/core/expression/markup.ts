@@ -1,7 +1,8 @@
 /** Where a character came from: `d` is data, `w` was written by the author, `j` is JSON. */
 export type Origin = 'd' | 'w' | 'j';
 
-const SPECIAL = /[&<>"']/;
+export const SPECIAL = /[&<>"']/;
+const IS_MARKUP: unique symbol = Symbol.for('hz.markup');
 
 /**
  * Text that remembers which of its characters are markup, so that only the rest is escaped on output.
@@ -15,6 +16,15 @@ export class Markup {
   constructor(text: string, origins: string) {
     this.text = text;
     this.origins = origins;
+  }
+
+  get [IS_MARKUP](): true {
+    return true;
+  }
+
+  /** An app may hold two copies of hz, and each must know the other's markup. */
+  static [Symbol.hasInstance](value: unknown): value is Markup {
+    return typeof value === 'object' && value !== null && IS_MARKUP in value;
   }
 
   /** Joins what `convert` makes of each stretch of one origin. */
@@ -105,35 +115,4 @@ export function charactersOf(text: Text): Text[] {
 
 export function characterCount(text: string): number {
   return text.length - (text.match(/[\u{10000}-\u{10ffff}]/gu)?.length ?? 0);
-}
-
-export function escapeHtml(text: string): string {
-  // Most text has nothing to escape, and the pattern says so faster than the loop.
-  if (!SPECIAL.test(text)) return text;
-  let escaped = '';
-  let from = 0;
-  for (let index = 0; index < text.length; index++) {
-    const entity = entityFor(text.charCodeAt(index));
-    if (entity === undefined) continue;
-    escaped += text.slice(from, index) + entity;
-    from = index + 1;
-  }
-  return escaped + text.slice(from);
-}
-
-function entityFor(code: number): string | undefined {
-  switch (code) {
-    case 0x22:
-      return '&quot;';
-    case 0x26:
-      return '&amp;';
-    case 0x27:
-      return '&#039;';
-    case 0x3c:
-      return '&lt;';
-    case 0x3e:
-      return '&gt;';
-    default:
-      return undefined;
-  }
 }

@@ -41,11 +41,11 @@ export function builtTablePath(settings: RouterSettings): string {
 
 function fingerprint({ settings, catalog, fromFile }: Project, inputs: readonly string[]): string {
   const { loader, sources } = catalog;
-  const { types, controller, action, middleware } = settings;
+  const { types, controller, action, theme, middleware } = settings;
   const names = (paths: string[]) => paths.map((path) => sources.nameOf(path));
   const facts = {
     hz: manifest.version,
-    router: [types, controller, action],
+    router: [types, controller, action, theme],
     aliases: Object.entries(middleware.aliases).map(([name, target]) => [
       name,
       typeof target === 'string' && target,

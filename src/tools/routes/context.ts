@@ -6,6 +6,8 @@ import type { UrlOptions } from './table.ts';
 
 /** What middleware leaves for handlers. Add your own fields to this interface to have them typed. */
 export interface State {
+  /** The layout for the view that this request is answered with. `*` is none. */
+  layout?: string;
   [key: string]: unknown;
 }
 

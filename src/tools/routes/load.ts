@@ -12,6 +12,7 @@ import { Assembler, type Declaration } from './sources/assemble.ts';
 import { readAutomaticRoutes } from './sources/automatic.ts';
 import { readRoutesFile } from './sources/file.ts';
 import { readRoutesJson } from './sources/json.ts';
+import { readViewRoutes } from './sources/views.ts';
 import { RouteTable } from './table.ts';
 
 export interface LoadOptions {
@@ -122,6 +123,8 @@ function readStaticSources(assembler: Assembler, fromFile: readonly Route[]): St
     if (!taken.has(route.path)) others.push(route);
     taken.add(route.path);
   }
+  if (settings.types.includes('convention'))
+    others.push(...readViewRoutes(assembler, [...fromFile, ...others]));
   return { others, problems: settings.types.some(isAnnotation) ? misplacedRoutes(catalog) : [] };
 }
 

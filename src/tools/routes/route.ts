@@ -40,6 +40,7 @@ export interface Parameter {
 export type Handler = { label: string } & (
   | { kind: 'function'; code: Code }
   | { kind: 'action'; code: Code; action: string; parameters: Parameter[] }
+  | { kind: 'view'; view: string }
   | { kind: 'language-root' }
   | { kind: 'missing'; reason: string }
 );

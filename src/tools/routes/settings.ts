@@ -54,6 +54,8 @@ export interface RouterSettings {
   controller: string | undefined;
   action: string;
   out: string;
+  /** `view.theme`, whose pages the convention router serves. */
+  theme: string | undefined;
   middleware: { global: unknown[]; aliases: Record<string, unknown> };
   languages: Languages | undefined;
 }
@@ -122,6 +124,7 @@ export function readRouterSettings(config: Config): RouterSettings {
     controller,
     action,
     out: resolve(config.root, out),
+    theme: readSection(config, ['view'], v.object({ theme: v.optional(v.string()) })).theme,
     middleware: readSection(config, ['middleware'], middlewareSchema),
     languages: config.values.multilang === undefined ? undefined : readLanguages(config),
   };

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { HzError } from '../../core/errors.ts';
 import { displayPath } from '../../core/files.ts';
-import { Loader } from '../../core/loader.ts';
+import { Loader, viewLayers } from '../../core/loader.ts';
 import { readText } from '../../core/text.ts';
 import { nearest } from '../../core/words.ts';
 import { type CompiledTemplate, compileTemplate } from './compile.ts';
@@ -66,21 +66,23 @@ export class ViewFiles {
   readonly folders: readonly string[];
   readonly #loader: Loader;
   readonly #reload: boolean;
-  readonly #paths = new Map<string, string>();
-  readonly #cache = new Map<string, { stamp: string; value: View }>();
+  readonly #paths = new Map<string, string | undefined>();
+  readonly #cache = new Map<string, { stamp: string; view: View }>();
 
-  constructor(folders: readonly string[], theme: string, reload: boolean) {
-    // The folder itself comes first, or its user/index.html would hide its index.html.
-    const roots = folders.flatMap((folder) =>
-      ['', 'user', join('themes', theme), 'system'].map((root) => join(folder, root)),
-    );
+  constructor(folders: readonly string[], theme: string | undefined, reload: boolean) {
+    const roots = folders.flatMap((folder) => viewLayers(theme).map((layer) => join(folder, layer)));
     this.folders = folders;
     this.#loader = new Loader('.', { view: roots });
     this.#reload = reload;
   }
 
-  find(name: string, extensions: readonly string[] = ['', ...PAGE_EXTENSIONS]): string | undefined {
-    return this.#loader.find('view', name, { extensions });
+  find(name: string): string | undefined {
+    if (this.#paths.has(name)) return this.#paths.get(name);
+    const path = this.#loader.find('view', name, { extensions: ['', ...PAGE_EXTENSIONS] });
+    // Names may come from requests.
+    if (this.#paths.size >= MAX_REMEMBERED_NAMES) this.#paths.clear();
+    if (!this.#reload) this.#paths.set(name, path);
+    return path;
   }
 
   /** Why there is no view of that name. */
@@ -100,29 +102,33 @@ export class ViewFiles {
   }
 
   get(name: string): View {
-    const path = this.#paths.get(name) ?? this.find(name);
+    const path = this.find(name);
     if (!path) throw this.missing(name);
-    if (this.#paths.size >= MAX_REMEMBERED_NAMES) this.#paths.clear();
-    if (!this.#reload) this.#paths.set(name, path);
     return this.at(path);
   }
 
   at(path: string): View {
-    return this.#cached(path, (): View => {
-      const source = readSource(path);
-      if (!isModule(source)) return { kind: 'template', path, run: compileTemplate(source) };
-      let loaded: ViewFunction | undefined;
-      return { kind: 'function', path, load: async () => (loaded ??= await importView(path, this.#reload)) };
-    });
-  }
-
-  #cached(path: string, make: () => View): View {
     const stats = this.#reload ? statSync(path, { throwIfNoEntry: false }) : undefined;
     const stamp = stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : '';
     const known = this.#cache.get(path);
-    if (known?.stamp === stamp) return known.value;
-    const value = make();
-    this.#cache.set(path, { stamp, value });
-    return value;
+    if (known?.stamp === stamp) return known.view;
+    const view = this.#read(path);
+    this.#cache.set(path, { stamp, view });
+    return view;
+  }
+
+  #read(path: string): View {
+    const source = readSource(path);
+    if (!isModule(source)) return { kind: 'template', path, run: compileTemplate(source) };
+    let loading: Promise<ViewFunction> | undefined;
+    const load = () => {
+      loading ??= importView(path, this.#reload).catch((error: unknown) => {
+        // The fault may lie in a file that it imports, which can be mended without touching this one.
+        loading = undefined;
+        throw error;
+      });
+      return loading;
+    };
+    return { kind: 'function', path, load };
   }
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { HzError } from '../../core/errors.ts';
-import { escapeHtml, type Text } from '../../core/expression/markup.ts';
+import type { Text } from '../../core/expression/markup.ts';
+import { escapeHtml } from '../../core/html.ts';
 import { append } from '../../core/values.ts';
 import { HtmlContext } from './html-context.ts';
 import type { InjectionMode } from './syntax/tree.ts';

@@ -1,14 +1,14 @@
 import { HzError, messageOf } from '../../core/errors.ts';
 import { entriesOf, requireArray } from '../../core/expression/arrays.ts';
 import { type Callable, toPlain } from '../../core/expression/boundary.ts';
-import { escapeHtml, Markup, plainText } from '../../core/expression/markup.ts';
+import { Markup, plainText } from '../../core/expression/markup.ts';
 import { lookUp, type Scope } from '../../core/expression/runtime.ts';
 import { ExpressionError } from '../../core/expression/tree.ts';
 import { isArray, isText, toBoolean, toText } from '../../core/expression/values.ts';
 import { displayPath } from '../../core/files.ts';
+import { escapeHtml, raw } from '../../core/html.ts';
 import type { TemplateHost } from './compile.ts';
 import type { View, ViewFiles } from './files.ts';
-import { raw } from './html.ts';
 import { type OutputPart, Slots } from './output.ts';
 import type { InjectionMode } from './syntax/tree.ts';
 

@@ -38,7 +38,7 @@ export class Views {
     const folders = toList(options.root ?? 'app/views').map((folder) => resolve(folder));
     const production = options.production ?? process.env.NODE_ENV === 'production';
     this.#options = { ...options, production };
-    this.#files = new ViewFiles(folders, options.theme ?? 'default', !production);
+    this.#files = new ViewFiles(folders, options.theme, !production);
     this.#functions = new Map(
       Object.entries(options.functions ?? {}).map(([name, own]) => [name.toLowerCase(), fromUser(own)]),
     );
@@ -97,8 +97,8 @@ export class Views {
       name.replace(/\.\w+$/, ''),
     ]);
     if (ruled) return ruled;
-    if (/\.(?:xml|rss|svg)$/i.test(this.#files.get(name).path) || isTextFile(this.#files.get(name).path))
-      return NO_LAYOUT;
+    const { path } = this.#files.get(name);
+    if (/\.(?:xml|rss|svg|css)$/i.test(path) || isTextFile(path)) return NO_LAYOUT;
     const isBare = !this.#options.production && url?.searchParams.get('_bare') === '1';
     const [key, standard] = isBare ? ['bare', 'templates/bare'] : ['main', 'templates/template'];
     return (
@@ -115,7 +115,7 @@ export class Views {
 
   #layoutRules(): LayoutRule[] {
     if (this.#rules && this.#options.production) return this.#rules;
-    const path = this.#files.find('theme.ini', ['']);
+    const path = this.#files.find('theme.ini');
     this.#rules = path ? readLayoutRules(readSource(path)) : [];
     return this.#rules;
   }

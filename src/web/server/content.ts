@@ -1,5 +1,4 @@
 import { lookup } from 'mrmime';
-import { escapeHtml } from '../../core/html.ts';
 import type { Context, ResponseType } from '../../tools/routes/index.ts';
 import type { RequestContext } from './context.ts';
 import { toXml } from './xml.ts';
@@ -50,31 +49,6 @@ export function respond(
   });
   (context as RequestContext).ownResponse = response;
   return response;
-}
-
-/** Markup that `html` has made safe. */
-export class Html extends Content {
-  readonly #text: string;
-
-  constructor(text: string) {
-    super(text, { 'content-type': CONTENT_TYPES.html });
-    this.#text = text;
-  }
-
-  override toString(): string {
-    return this.#text;
-  }
-}
-
-/** A template tag that escapes its values, except those that it made itself. Lists are joined; null, undefined and false are empty. */
-export function html(parts: TemplateStringsArray, ...values: unknown[]): Html {
-  return new Html(String.raw({ raw: parts }, ...values.map(toMarkup)));
-}
-
-function toMarkup(value: unknown): string {
-  if (Array.isArray(value)) return value.map(toMarkup).join('');
-  if (value === undefined || value === null || value === false) return '';
-  return value instanceof Html ? value.toString() : escapeHtml(String(value));
 }
 
 export function text(body: string): Content {

@@ -3,6 +3,7 @@ import type { Context, Route } from '../../tools/routes/index.ts';
 import { type Loaded, loadCode } from './code.ts';
 import { PREPARE, SENT } from './controllers.ts';
 import { HttpError } from './http-error.ts';
+import { view } from './view.ts';
 
 /** Gives what the handler returns. */
 export type Endpoint = (context: Context) => unknown;
@@ -14,6 +15,7 @@ export async function endpointFor({ handler, source }: Route, root: string): Pro
     throw new HzError('bad_route', `${source}: cannot run ${handler.label}: ${handler.reason}.`);
   }
   if (handler.kind === 'language-root') return (context) => context.redirect(`/${context.url.search}`);
+  if (handler.kind === 'view') return () => view(handler.view);
   const code = await loadCode(handler.code, root);
   return handler.kind === 'function'
     ? (context) => code(context.params, context)

@@ -2,8 +2,9 @@ import { STATUS_CODES } from 'node:http';
 import { inspect } from 'node:util';
 import { parseAccept } from '../../core/accept.ts';
 import { maskSecrets, messageOf } from '../../core/errors.ts';
+import { html } from '../../core/html.ts';
 import type { Context, ResponseType } from '../../tools/routes/index.ts';
-import { CONTENT_TYPES, html, respond, toJson } from './content.ts';
+import { CONTENT_TYPES, respond, toJson } from './content.ts';
 import { isHttpError } from './http-error.ts';
 import { toXml } from './xml.ts';
 

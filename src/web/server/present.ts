@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { Markup } from '../../core/expression/markup.ts';
 import { isRecord } from '../../core/values.ts';
 import type { Context } from '../../tools/routes/index.ts';
 import { CONTENT_TYPES, type Respondable, respond, toJson } from './content.ts';
@@ -29,6 +30,7 @@ export function present(value: unknown, context: Context): Answer {
   }
   if (typeof value === 'string' && declared !== 'json')
     return send(value, CONTENT_TYPES[declared ?? 'html'], context);
+  if (value instanceof Markup) return send(value.text, CONTENT_TYPES.html, context);
   if (value instanceof Uint8Array || value instanceof ArrayBuffer || value instanceof ReadableStream) {
     return send(value, CONTENT_TYPES[declared ?? 'binary'], context);
   }

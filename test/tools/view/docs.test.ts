@@ -18,13 +18,13 @@ test.each(['docs/templates.md', 'docs/views.md'])('the commands of %s print what
 const expressions = readFileSync(join(ROOT, 'docs/expressions.md'), 'utf8');
 
 test('the values in docs/expressions.md', async () => {
-  for (const [, expression, printed] of expressions.matchAll(/^\| `(.+?)` \| `(.+?)` \|/gm)) {
+  for (const [, expression, printed] of expressions.matchAll(/^\| `(.+?)` +\| `(.+?)` +\|/gm)) {
     expect(await render(`{{ ${expression} }}`)).toBe(printed);
   }
 });
 
 test('docs/expressions.md lists exactly the built-in functions', () => {
-  const table = expressions.slice(expressions.indexOf('| For | Functions |')).split('\n\n')[0];
+  const table = expressions.slice(expressions.search(/^\| For +\| Functions/m)).split('\n\n')[0];
   expect([...table.matchAll(/`(\w+)`/g)].map(([, name]) => name).sort()).toEqual(
     [...BUILT_INS.keys()].sort(),
   );

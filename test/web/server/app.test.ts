@@ -27,7 +27,9 @@ test('hz/routes and hz/server export what they promise', async () => {
     'loadRoutes',
   ]);
   expect(Object.keys(await import('hz/server')).sort()).toEqual(
-    'AjaxController ApiController Controller HttpError createApp download html serve text xml'.split(' '),
+    'AjaxController ApiController Controller HttpError createApp download html serve text view xml'.split(
+      ' ',
+    ),
   );
 });
 

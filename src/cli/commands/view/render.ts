@@ -1,3 +1,5 @@
+import type { Config } from '../../../core/config/config.ts';
+import type { UserFunction } from '../../../core/expression/boundary.ts';
 import { action, type Command, examples, repeatable } from '../../command.ts';
 
 interface Flags {
@@ -5,6 +7,13 @@ interface Flags {
   root?: string[];
   layout?: string;
   escape?: boolean;
+}
+
+async function aliasFromRoutes(config: Config): Promise<UserFunction> {
+  const { loadRoutes } = await import('../../../tools/routes/load.ts');
+  const { aliasFilter } = await import('../../../web/server/alias.ts');
+  const table = await loadRoutes(config);
+  return aliasFilter((name, params, options) => table.url(name, params, options));
 }
 
 export function addRenderCommand(view: Command): void {
@@ -31,7 +40,15 @@ export function addRenderCommand(view: Command): void {
     .action(
       action<Flags>(async ({ args: [file = ''], flags, out, config }) => {
         const { previewView } = await import('../../../tools/view/preview.ts');
-        const output = await previewView(await config(), file, flags);
+        const settings = await config();
+        const render = (alias: UserFunction) =>
+          previewView(settings, file, { ...flags, functions: { alias } });
+        // Reading the routes takes time and can fail, so a first pass finds out whether the view needs them.
+        let needsRoutes = false;
+        let output = await render(() => {
+          needsRoutes = true;
+        });
+        if (needsRoutes) output = await render(await aliasFromRoutes(settings));
         out.document({ output }, output);
       }),
     );

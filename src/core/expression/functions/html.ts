@@ -1,7 +1,8 @@
 import { decodeHTMLStrict, encodeNonAsciiHTML } from 'entities';
+import { escapeHtml } from '../../html.ts';
 import { entriesOf, fromEntries, valuesOf } from '../arrays.ts';
 import type { Callable } from '../boundary.ts';
-import { escapeHtml, Markup, plainText, replaceText, type Text, written } from '../markup.ts';
+import { Markup, plainText, replaceText, type Text, written } from '../markup.ts';
 import { isArray, isText, toBoolean, toPlainText, toText } from '../values.ts';
 
 function everyText(value: unknown, convert: (text: Text) => Text): unknown {

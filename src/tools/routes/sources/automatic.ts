@@ -79,7 +79,7 @@ export function readAutomaticRoutes(
   return found;
 }
 
-function isPlainSegment(text: string): boolean {
+export function isPlainSegment(text: string): boolean {
   return /^[\p{L}\p{N}$][\p{L}\p{M}\p{N}$._-]*$/u.test(text);
 }
 
