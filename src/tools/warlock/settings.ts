@@ -41,6 +41,8 @@ const settingsSchema = v.strictObject({
   drainTimeout: v.optional(boundedDuration(24), '30s'),
   keepDone: v.optional(v.pipe(durationSetting, v.toMaxValue(2 ** 50)), '1d'),
   keepFailed: v.optional(v.pipe(durationSetting, v.toMaxValue(2 ** 50)), '30d'),
+  /** The metric file for the daemon's history, or whether to keep one in `.hz/`. */
+  metrics: v.optional(v.union([booleanSetting, v.string()]), true),
   logFormat: v.optional(v.picklist(['text', 'json']), 'text'),
 });
 

@@ -1,17 +1,23 @@
 import { action, type Command, examples } from '../../command.ts';
 import { formatTable } from '../../table.ts';
+import { addDrawingOptions } from '../metric/graph.ts';
+import { addZoneOption } from '../metric/options.ts';
+import type { HistoryFlags } from './history.ts';
 import { withWarlock } from './shared.ts';
 
 const STATES = ['pending', 'running', 'done', 'failed', 'cancelled'] as const;
 
 export function addStats(parent: Command): void {
-  parent
-    .command('stats')
-    .description('count the jobs in each queue and state')
-    .addHelpText('after', examples('hz warlock stats'))
+  addDrawingOptions(addZoneOption(parent.command('stats')))
+    .description('count the jobs in each queue and state, and graph throughput, failures and waiting time')
+    .option('--from <time>', 'start the graph here (default: -1h)')
+    .option('--to <time>', 'end it here (default: now)')
+    .addHelpText('after', examples('hz warlock stats', 'hz warlock stats --from -7d -o jobs.png'))
     .action(
-      action(async (context) => {
-        const { out } = context;
+      action<HistoryFlags>(async (context) => {
+        const { out, flags } = context;
+        const { drawHistory } = await import('./history.ts');
+        if (flags.output !== undefined || flags.watch) return drawHistory(context);
         const queues = await withWarlock(context, (warlock) => warlock.stats());
         const totals = Object.fromEntries(
           STATES.map((state) => [state, queues.reduce((sum, counts) => sum + counts[state], 0)]),
@@ -24,6 +30,7 @@ export function addStats(parent: Command): void {
         if (queues.length !== 1) rows.push(toRow('(all)', totals));
         const heading = ['queue', ...STATES].map((name) => out.style.bold(name.toUpperCase()));
         out.result({ ...totals, queues }, () => formatTable([heading, ...rows]));
+        if (!flags.json) await drawHistory(context);
       }),
     );
 }

@@ -14,6 +14,7 @@ import { Dispatcher } from './dispatcher.ts';
 import type { AttemptEvent, Log, LogEntry } from './events.ts';
 import { Feed } from './feed.ts';
 import { Lease } from './lease.ts';
+import { Recorder } from './recorder.ts';
 import { capacityOfRunners } from './runner.ts';
 import { readSchedule, type ScheduleEntry } from './schedule.ts';
 import { Scheduler } from './scheduler.ts';
@@ -92,6 +93,7 @@ class RunningDaemon {
   readonly #feed: Feed;
   readonly #lease: Lease;
   readonly #scheduler: Scheduler;
+  readonly #recorder: Recorder;
   readonly #identity = { id: randomUUID(), host: hostname(), pid: process.pid, startedAt: Date.now() };
   #plan: Plan;
   #loadedAt = 0;
@@ -107,6 +109,10 @@ class RunningDaemon {
     const log: Log = (level, event, message) => options.onLog?.({ level, event, message });
     const contact = new Contact(log);
     this.#log = log;
+    this.#recorder = new Recorder(
+      () => ({ root: this.#plan.config.root, settings: this.#plan.settings }),
+      log,
+    );
 
     const listener = {
       onResult: (attempt: Attempt) => this.#feed.record(attempt),
@@ -189,6 +195,7 @@ class RunningDaemon {
   }
 
   #onAttempt(event: AttemptEvent): void {
+    this.#recorder.count(event);
     try {
       this.#options.onAttempt?.(event);
     } catch (error) {
@@ -255,6 +262,7 @@ class RunningDaemon {
 
     const giveUpAt = performance.now() + LAST_RESULTS_PATIENCE;
     const unrecorded = await this.#feed.close(() => performance.now() > giveUpAt);
+    await this.#recorder.close();
     await this.#dispatcher.pool.close();
     await this.#lease.end();
     await this.#store.close();

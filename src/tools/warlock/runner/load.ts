@@ -133,6 +133,7 @@ async function methodCall(
     return (args) => method.apply(Reflect.construct(owner as () => void, []), args);
 
   const module = await importModule(path);
-  if (owner === undefined || Object.hasOwn(module, name)) return exportedCall(module, name, displayPath(path));
+  if (owner === undefined || Object.hasOwn(module, name))
+    return exportedCall(module, name, displayPath(path));
   throw new Error(`${className} in ${displayPath(path)} has no method "${name}".`);
 }
