@@ -42,7 +42,7 @@ test.each([
   ],
   [
     'JSON lines',
-    `{"time":${A},"cpu_load":1.5,"hits":"1200"}\r\n\r\n{"@timestamp":"2024-01-13","cpu_load":-2,"hits":null}`,
+    `// probe\n{"time":${A},"cpu_load":1.5,"hits":"1200",}\r\n\r\n{"@timestamp":"2024-01-13","cpu_load":-2,"hits":null}`,
   ],
   [
     'a JSON list',

@@ -40,6 +40,7 @@ export function addIngest(parent: Command): void {
 
         for (const problem of result.problems) out.warn(problem);
         if (result.skipped > 0) out.warn(`Skipped ${plural(result.skipped, 'row')}.`);
+        else if (result.rows === 0) out.warn('The input has no rows.');
         if (result.ignoredColumns.length > 0) out.info(`Left out: ${result.ignoredColumns.join(', ')}`);
         const verb = flags.dryRun ? 'Would store' : 'Stored';
         out.done(

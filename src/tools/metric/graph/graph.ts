@@ -32,16 +32,19 @@ export interface Graph {
 }
 
 function summarize(values: (number | null)[]): GraphSeries['summary'] {
-  const known = values.filter((value) => value !== null);
-  const last = known.at(-1);
+  const last = values.findLast((value) => value !== null);
   if (last === undefined) return null;
-  let [min, max, average] = [last, last, 0];
-  for (const value of known) {
+  let [min, max, shares, known] = [last, last, 0, 0];
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row] ?? null;
+    if (value === null) continue;
     if (value < min) min = value;
     if (value > max) max = value;
-    average += value / known.length;
+    // Summing shares cannot overflow.
+    shares += value / values.length;
+    known++;
   }
-  return { min, average: Math.max(min, Math.min(max, average)), max, last };
+  return { min, average: Math.max(min, Math.min(max, shares * (values.length / known))), max, last };
 }
 
 /** A rate or a count says what time it is taken over. */

@@ -57,8 +57,9 @@ export function valueAxis(series: GraphSeries[], mostIntervals: number): ValueAx
   const [lowest, high] = extent(series);
   const low = lowest < high ? lowest : Math.min(0, high - Math.abs(high));
   const most = Math.max(2, mostIntervals);
-  const isWhole = series.every(({ values }) =>
-    values.every((value) => value === null || Number.isInteger(value)),
+  // Counts get no halves on their axis.
+  const isWhole = series.every(
+    ({ summary }) => !summary || [summary.min, summary.max, summary.last].every(Number.isInteger),
   );
   const magnitude = 10 ** Math.floor(Math.log10((high - low) / most));
   const fits = (step: number) =>

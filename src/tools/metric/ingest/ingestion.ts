@@ -35,6 +35,7 @@ export interface IngestResult {
 }
 
 const PROBLEMS_KEPT = 10;
+const LONGEST_PREAMBLE = 65_536;
 
 /** Turns the bytes of one input into batches of rows. `onFull` must store the batch. */
 export class Ingestion {
@@ -90,15 +91,16 @@ export class Ingestion {
     this.batch.drain(intake, backwards, (error, line) => this.#badRow(error, line));
   }
 
-  /** Chooses the reader by the first thing that is not white space, and gives the text that it is to read. */
+  /** Chooses the reader by the first thing that is no comment, and gives the text that it is to read. */
   #withReader(more: string): string {
     const text = this.#start + more;
-    if (!this.#reader && text.trim() !== '') {
-      const isJson = /^\s*(\{|\[\s*(\{|\]|$))/.test(text);
+    const content = this.#reader ? '' : text.replace(/^[ \t]*(#|\/\/).*/gm, '').trim();
+    if (content !== '') {
+      const isJson = /^(\{|\[\s*(\{|\]|$))/.test(content);
       this.#reader = isJson ? new JsonLinesReader(this.#context) : csvReader(this.#context);
     }
-    // An input of nothing but white space is not worth remembering for its line numbers.
-    this.#start = this.#reader ? '' : text.slice(0, 65_536);
+    if (text.length > LONGEST_PREAMBLE) this.#reader ??= csvReader(this.#context);
+    this.#start = this.#reader ? '' : text;
     this.#context.times.surroundings = text;
     return text;
   }

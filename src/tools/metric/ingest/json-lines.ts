@@ -1,5 +1,6 @@
 import { MAX_CSV_ROW_LENGTH } from '../../../core/csv/read.ts';
 import { HzError, messageOf } from '../../../core/errors.ts';
+import { parseJson } from '../../../core/json.ts';
 import { isRecord } from '../../../core/values.ts';
 import { type Context, findSource, findTimeLabel, leaveOut, type TextReader } from './context.ts';
 import { shorten } from './numbers.ts';
@@ -43,7 +44,7 @@ export class JsonLinesReader implements TextReader {
     const line = this.line++;
     if (text === '{' && !this.#open) this.#open = { line, text };
     else if (this.#open) {
-      this.#open.text += text;
+      this.#open.text += `\n${text}`;
       if (!text.startsWith('}')) return;
       const whole = this.#open;
       this.#open = undefined;
@@ -54,7 +55,7 @@ export class JsonLinesReader implements TextReader {
   #readJson(text: string, line: number): void {
     let parsed: unknown;
     try {
-      parsed = JSON.parse(text.endsWith(',') ? text.slice(0, -1) : text);
+      parsed = parseLine(text.endsWith(',') ? text.slice(0, -1) : text);
     } catch (cause) {
       this.#context.badRow(new HzError('bad_json', `Malformed JSON: ${messageOf(cause)}.`, { cause }), line);
       return;
@@ -103,6 +104,19 @@ export class JsonLinesReader implements TextReader {
     const shape = { timeKey, sources: mapped.filter(([, source]) => source >= 0) };
     if (this.#shapes.size < MAX_REMEMBERED_SHAPES) this.#shapes.set(signature, shape);
     return shape;
+  }
+}
+
+function parseLine(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The tolerant parser takes comments and trailing commas, but its messages would count lines anew.
+    try {
+      return parseJson(text, '');
+    } catch {
+      throw error;
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-import { HzError } from '../../../core/errors.ts';
+import { HzError, messageOf } from '../../../core/errors.ts';
 import { parseWhen } from '../../../core/time/phrase.ts';
 import { DAY, fromWallTime, timeZone, toWallTime, type Zone } from '../../../core/time/zone.ts';
 import { epochSeconds } from '../time.ts';
@@ -88,10 +88,16 @@ export class TimeReader {
     const spelled = this.#yearFirst(text) ?? text;
     const iso = this.#readIso(spelled);
     if (!Number.isNaN(iso)) return iso;
-    const instant = parseWhen(spelled.replace(/^(\d{8})(\d{6})$/, '$1T$2'), {
-      timezone: this.#timezone,
-      now: LONG_AGO,
-    });
+    let instant: number;
+    try {
+      instant = parseWhen(spelled.replace(/^(\d{8})(\d{6})$/, '$1T$2'), {
+        timezone: this.#timezone,
+        now: LONG_AGO,
+      });
+    } catch (cause) {
+      const hint = 'Write an epoch, or a date such as 2026-07-01 08:30. --skip-bad leaves such rows out.';
+      throw new HzError('bad_time', messageOf(cause), { hint, cause });
+    }
     if (instant < LONG_AGO + 500 * 365 * DAY)
       throw badTime(text, 'names no full date', 'Give the year, month and day.');
     return instant;

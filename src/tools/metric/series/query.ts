@@ -97,31 +97,43 @@ export function readRows(snapshot: Snapshot, options: RangeOptions = {}): Rows {
   const lastTick = Math.floor(last / tick);
   const horizon = Math.max(lastTick, Math.floor(Math.min(end, now) / tick));
   const columns = tracks.map((track) => {
-    const valueAt = rowReader(track, definition.archives.indexOf(archive), lastTick, horizon);
-    return Array.from({ length }, (_, index) => toValue(valueAt(firstRow + index)));
+    const cells = new Float64Array(length).fill(Number.NaN);
+    if (track.hasBegun)
+      fillRows(cells, track, definition.archives.indexOf(archive), { firstRow, lastTick, horizon });
+    return toValues(cells);
   });
   return { archive, step, start: firstRow * step, columns };
 }
 
 /** The silence from `lastTick` to `horizon` counts, as zeros for a COUNTER, but pushes no old row out. */
-function rowReader(
+function fillRows(
+  cells: Float64Array,
   track: Track,
   archive: number,
-  lastTick: number,
-  horizon: number,
-): (row: number) => number {
-  if (!track.hasBegun) return () => Number.NaN;
+  range: { firstRow: number; lastTick: number; horizon: number },
+): void {
+  const { firstRow, lastTick, horizon } = range;
   track.settle(lastTick);
   const ring = itemAt(track.rings, archive);
   const { ticks } = ring.archive;
   const silence = track.silenceAt(lastTick + 1);
   const ahead = ring.fork();
   ahead.pushSilence(silence, Math.min(horizon - lastTick, ticks - ring.filled));
-  return (row) => {
-    if (row < ring.row) return ring.valueAt(row);
-    if (row === ring.row) return ahead.valueAt(row);
-    return row * ticks <= horizon ? silence : Number.NaN;
-  };
+
+  const indexOf = (row: number) => Math.max(0, row - firstRow);
+  ring.copyFinished(cells, firstRow);
+  cells.fill(ahead.valueAt(ring.row), indexOf(ring.row), indexOf(ring.row + 1));
+  cells.fill(silence, indexOf(ring.row + 1), indexOf(Math.floor(horizon / ticks) + 1));
+}
+
+// A command ends before its code is optimized, so the loops over rows are kept few and plain.
+function toValues(cells: Float64Array): (number | null)[] {
+  const values = new Array<number | null>(cells.length).fill(null);
+  for (let row = 0; row < cells.length; row++) {
+    const cell = cells[row] ?? Number.NaN;
+    values[row] = Number.isFinite(cell) ? cell : toValue(cell);
+  }
+  return values;
 }
 
 /** A track's ticks that are still open, up to its newest sample. */

@@ -73,6 +73,17 @@ export class Ring {
     return this.#holds(row) ? (this.#cells[this.#cellOf(row)] ?? Number.NaN) : Number.NaN;
   }
 
+  /** Copies the finished rows that it holds into `target`, whose first cell stands for `firstRow`. */
+  copyFinished(target: Float64Array, firstRow: number): void {
+    const end = Math.min(this.row, firstRow + target.length);
+    for (let row = Math.max(firstRow, this.row - this.archive.rows); row < end; ) {
+      const from = this.#cellOf(row);
+      const run = this.#cells.subarray(from, from + end - row);
+      target.set(run, row - firstRow);
+      row += run.length;
+    }
+  }
+
   /** Sets a finished row, if it is one that the archive holds. */
   restore(row: number, value: number): void {
     if (this.#holds(row)) this.#cells[this.#cellOf(row)] = value;
