@@ -1,4 +1,4 @@
-import { charactersOf, Markup, plainText, type Text } from './markup.ts';
+import { characterCount, charactersOf, Markup, plainText, type Text } from './markup.ts';
 import { isNumber } from './numbers.ts';
 import { ExpressionError } from './tree.ts';
 import { describeType, isArray, isNull, isText, toCount, toInteger } from './values.ts';
@@ -99,7 +99,8 @@ export function member(container: unknown, key: unknown): unknown {
 
 function characterAt(text: Text, key: unknown): Text | undefined {
   if (isText(key) && typeof toKey(plainText(key)) !== 'number') return undefined;
-  return charactersOf(text).at(toCount(key));
+  const isSimple = typeof text === 'string' && characterCount(text) === text.length;
+  return (isSimple ? text : charactersOf(text)).at(toCount(key));
 }
 
 /**

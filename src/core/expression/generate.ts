@@ -33,6 +33,8 @@ export class CodeWriter {
   readonly #owners = new Map<string, string>();
   readonly #assigned = new Set<string>();
   #names = 0;
+  /** Holds the object whose key is being read. One serves all places, which keeps the stack frame small. */
+  readonly #container = this.local();
 
   /** `targets` are assigned by other means than an operator, as a loop's variables are. */
   constructor(expressions: readonly Expression[], targets: readonly Expression[] = []) {
@@ -202,7 +204,7 @@ export class CodeWriter {
       this.call(readMember, 'environment', container, key, node.key?.start ?? node.start);
     if (node.key?.kind !== 'string') return general(object);
     // Written out at each place, V8 learns the object's shape there. Nothing is inherited, so the key is its own.
-    const it = this.local();
+    const it = this.#container;
     const isPlain = `(${it} = ${object}) && Object.getPrototypeOf(${it}) === Object.prototype`;
     const name = quote(node.key.value);
     return `((${isPlain} && !(${name} in Object.prototype) ? ${it}[${name}] : null) ?? ${general(it)})`;

@@ -114,5 +114,5 @@ export function charactersOf(text: Text): Text[] {
 }
 
 export function characterCount(text: string): number {
-  return text.length - (text.match(/[\u{10000}-\u{10ffff}]/gu)?.length ?? 0);
+  return text.length - (text.match(/[\ud800-\udbff][\udc00-\udfff]/g)?.length ?? 0);
 }

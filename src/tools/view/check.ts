@@ -7,7 +7,7 @@ import { displayPath } from '../../core/files.ts';
 import { Loader } from '../../core/loader.ts';
 import { positionAt } from '../../core/text.ts';
 import type { Source } from './errors.ts';
-import { isModule, isTextFile, PAGE_EXTENSIONS, readSource, type ViewFiles } from './files.ts';
+import { isModule, isTextFile, PAGE_EXTENSIONS, readSource, ViewFiles } from './files.ts';
 import { parseTemplate } from './syntax/parse.ts';
 import { allNodes, expressionsOf, type Problem } from './syntax/tree.ts';
 import { NO_LAYOUT, readLayoutRules } from './theme.ts';
@@ -32,19 +32,20 @@ function isView(path: string): boolean {
   return isTextFile(path) || [...PAGE_EXTENSIONS, ...OTHER_EXTENSIONS].includes(extname(path).toLowerCase());
 }
 
-/** Checks the files that look like views, and whatever else those include. */
+/** Checks the files that look like views, and whatever else those include. Each theme is checked as if in use. */
 export function checkViews(files: ViewFiles, isFunction: (name: string) => boolean): CheckResult {
   const listed = files.folders.flatMap((folder) => new Loader(folder, { view: '.' }).list('view'));
+  const names = new Map(listed.map(({ path, name }) => [path, name]));
   // Scripts are code, or else templates only where a view includes them.
-  const paths = new Set(
-    listed.map(({ path }) => path).filter((path) => isView(path) && !/\.[cm]?[jt]s$/.test(path)),
-  );
+  const paths = new Set([...names.keys()].filter((path) => isView(path) && !/\.[cm]?[jt]s$/.test(path)));
   const problems: ViewProblem[] = [];
   for (const path of paths) {
     try {
       const source = readSource(path);
-      if (basename(path) === 'theme.ini') problems.push(...checkTheme(source, files));
-      else if (!isModule(source)) problems.push(...checkTemplate(source, files, isFunction, paths));
+      const theme = /^themes\/([^/]+)\//.exec(names.get(path) ?? '')?.[1];
+      const reach = theme ? new ViewFiles(files.folders, theme, true) : files;
+      if (basename(path) === 'theme.ini') problems.push(...checkTheme(source, reach));
+      else if (!isModule(source)) problems.push(...checkTemplate(source, reach, isFunction, paths));
     } catch (error) {
       if (!(error instanceof HzError)) throw error;
       problems.push(fileProblem(displayPath(path), error));

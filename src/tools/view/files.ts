@@ -112,17 +112,17 @@ export class ViewFiles {
     const stamp = stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : '';
     const known = this.#cache.get(path);
     if (known?.stamp === stamp) return known.view;
-    const view = this.#read(path);
+    const view = this.#read(path, known !== undefined);
     this.#cache.set(path, { stamp, view });
     return view;
   }
 
-  #read(path: string): View {
+  #read(path: string, hasChanged: boolean): View {
     const source = readSource(path);
     if (!isModule(source)) return { kind: 'template', path, run: compileTemplate(source) };
     let loading: Promise<ViewFunction> | undefined;
     const load = () => {
-      loading ??= importView(path, this.#reload).catch((error: unknown) => {
+      loading ??= importView(path, hasChanged).catch((error: unknown) => {
         // The fault may lie in a file that it imports, which can be mended without touching this one.
         loading = undefined;
         throw error;

@@ -14,8 +14,8 @@ import { readViewOptions, type ViewsOptions } from './settings.ts';
 import { type LayoutRule, layoutForPath, NO_LAYOUT, readLayoutRules } from './theme.ts';
 
 const DEFAULT_MAX_ITERATIONS = 1_000_000;
-/** As in Fat-Free, where templates use it for their `charset`. */
-const STANDARD_SCOPE: Scope = { values: { ENCODING: 'UTF-8' } };
+/** Fat-Free's templates count on these, also outside a request. */
+const STANDARD_SCOPE: Scope = { values: { ENCODING: 'UTF-8', BASE: '' } };
 
 export interface RenderOptions {
   /** A view to wrap this one in. Default, and `*`: none. */

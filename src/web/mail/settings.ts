@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { type Config, readSection } from '../../core/config/config.ts';
 import { booleanSetting } from '../../core/validate.ts';
+import { isRecord } from '../../core/values.ts';
 
 /** The `mail` section of the configuration. */
 export interface MailConfig {
@@ -19,5 +20,9 @@ export function readMailConfig(config: Config): MailConfig {
     from: v.optional(v.string()),
     deliver: v.optional(booleanSetting, !['development', 'test'].includes(config.env)),
   });
-  return readSection(config, ['mail'], schema);
+  // Where mail is not sent, the transport may name an environment variable that is not set.
+  const section = config.values.mail;
+  const mail = isRecord(section) ? { ...section, transport: undefined } : section;
+  const local = readSection({ ...config, values: { mail } }, ['mail'], schema);
+  return local.deliver ? readSection(config, ['mail'], schema) : local;
 }

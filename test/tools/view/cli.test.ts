@@ -100,6 +100,8 @@ describe('hz view check', () => {
     const { hz, write } = project();
     expect((await hz('view', 'check')).code).toBe(2);
     write('app/views/a.html', "{{ 'home' | alias }}{{ isset(@a) }}");
-    expect(await hz('view', 'check')).toMatchObject({ code: 0, stdout: 'No problems in 1 view.\n' });
+    write('app/views/themes/unused/a.html', '<include href="b"/>');
+    write('app/views/themes/unused/b.html', '');
+    expect(await hz('view', 'check')).toMatchObject({ code: 0, stdout: 'No problems in 3 views.\n' });
   });
 });

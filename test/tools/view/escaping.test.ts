@@ -92,6 +92,10 @@ describe('json_encode', () => {
     );
   });
 
+  test('keeps an empty object an object', async () => {
+    expect(await render(json, { v: [{}, [], { 0: 'a' }] })).toBe('[{},[],{"0":"a"}]');
+  });
+
   test("honours an object's toJSON", async () => {
     expect(await render(json, { v: { secret: 1, toJSON: () => ({ id: 2 }) } })).toBe('{"id":2}');
   });

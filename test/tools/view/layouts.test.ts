@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { importModule } from '../../../src/core/modules.ts';
 import { render, viewsOf } from './support.ts';
 
 const LAYOUT = `<head><f3:fragment id="style" tag="FALSE">base</f3:fragment></head>
@@ -126,6 +128,15 @@ describe('functions as views', () => {
     expect(await views.render('a')).toBe('[<b>2</b>]');
     write('card.ts', "export default () => 'new';");
     expect(await views.render('a')).toBe('[new]');
+  });
+
+  test("a function shares the app's modules", async () => {
+    const { views, root } = viewsOf({
+      '_state.ts': 'export const state = { text: "own copy" };',
+      'a.ts': "import { state } from './_state.ts';\nexport default () => state.text;",
+    });
+    (await importModule(join(root, '_state.ts'))).state.text = 'shared';
+    expect(await views.render('a')).toBe('shared');
   });
 
   test('a script for the browser is a template, and a function must return text', async () => {

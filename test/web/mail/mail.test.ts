@@ -145,6 +145,14 @@ test('in development mail is written to .hz/mail and not sent', async () => {
   expect(received).toEqual([]);
 });
 
+test('development needs no transport', async () => {
+  const { send } = await setUp('To: a@b.test\n\nHi', {
+    env: 'development',
+    mail: { transport: '${HZ_UNSET_SMTP_URL}' },
+  });
+  expect(await send()).toMatchObject({ recipients: ['a@b.test'], file: expect.stringMatching(/\.eml$/) });
+});
+
 describe('what did not arrive is an error', () => {
   test('a refused recipient', async () => {
     const { send } = await setUp('Subject: a\n\nHi');

@@ -50,7 +50,8 @@ function encode(given: unknown, flags: number, depth: number): string {
   if (!isArray(value)) return typeof value === 'boolean' ? String(value) : 'null';
 
   const entries = entriesOf(value);
-  const isList = !(flags & FLAG.forceObject) && entries.every(([key], index) => key === index);
+  const isList =
+    !(flags & FLAG.forceObject) && Symbol.iterator in value && entries.every(([key], index) => key === index);
   const pretty = flags & FLAG.pretty && entries.length > 0;
   const newLine = (level: number) => (pretty ? `\n${'    '.repeat(level)}` : '');
   const items = entries.map(([key, item]) => {

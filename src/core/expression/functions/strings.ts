@@ -16,7 +16,7 @@ import {
 import { ExpressionError } from '../tree.ts';
 import { checkLength, isArray, isNull, toBoolean, toCount, toPlainText, toText } from '../values.ts';
 
-const ASTRAL = /[\u{10000}-\u{10ffff}]/u;
+const ASTRAL = /[\ud800-\udbff]/;
 
 /** The start and end that PHP's `offset, length` mean among `size` things. Negative numbers count from the end. */
 export function extent(size: number, offset: unknown, length: unknown): [start: number, end: number] {
