@@ -144,6 +144,15 @@ async function listing(root, type): Promise<Result[]> {
   for (const index of range(500))
     write(root, `app/controllers/things${index}.ts`, controller(index, type === 'attribute'));
   write(root, 'hz.config.json', JSON.stringify({ router: { type } }));
+  const imports = range(500).map(
+    (index) => `import Things${index} from './app/controllers/things${index}.js';`,
+  );
+  const routes = range(500).flatMap((index) =>
+    ACTIONS.map(
+      (action) => `Router.get('/things${index}/${action}/{int:id}', [Things${index}, '${action}']);`,
+    ),
+  );
+  write(root, 'routes.ts', ["import { Router } from 'hz/routes';", ...imports, ...routes].join('\n'));
   // With extra certificates to load, Node starts several times slower, which would flatter the ratio.
   const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
   let round = 0;
@@ -152,7 +161,7 @@ async function listing(root, type): Promise<Result[]> {
       cwd: root,
       env: { ...env, XDG_CACHE_HOME: join(root, `.cache${cache}`) },
     });
-  const times = await race(9, {
+  const times = await race(5, {
     cold: () => list(++round),
     warm: () => list(round),
     node: () => timeCommand(process.execPath, ['-e', '0'], { env }),
@@ -171,7 +180,7 @@ export default async function bench(): Promise<Result[]> {
     write(root, 'routes.ts', `import { Router } from 'hz/routes';\n${declare}`);
     return [await lookups(root), ...(await serving(root))];
   });
-  for (const type of ['attribute', 'advanced'])
+  for (const type of ['attribute', 'file'])
     results.push(...(await inTemporaryFolder((root) => listing(root, type))));
   return results;
 }

@@ -1,6 +1,5 @@
 import { negotiateLocale } from '../../core/accept.ts';
 import { isGlobalPath } from './localize.ts';
-import { decodeSegment } from './pattern.ts';
 import type { Params, Route } from './route.ts';
 import type { RouteTable } from './table.ts';
 
@@ -45,7 +44,7 @@ export class Multilang {
     this.#locales = locales;
     this.primary = primary;
     this.passthru = passthru;
-    const named = passthru ? primary : this.#prefixOf(visit.path);
+    const named = passthru ? primary : table.languageOf(visit.path);
     this.auto = named === undefined;
     this.current = named ?? this.#detect(visit.acceptLanguage());
   }
@@ -98,7 +97,7 @@ export class Multilang {
   localize(path: string): string {
     const { base } = this.#visit;
     const { global } = this.#table.languages ?? WITHOUT_LANGUAGES;
-    if (this.passthru || this.#prefixOf(path) !== undefined) return base + path;
+    if (this.passthru || this.#table.languageOf(path) !== undefined) return base + path;
     const translated = this.#table.translate('GET', path, this.current);
     const isGlobal = isGlobalPath(path, global) || (path !== '/' && this.#table.match('GET', path));
     if (isGlobal) return base + path;
@@ -121,11 +120,6 @@ export class Multilang {
   /** "English" rather than "British English", where the language lists plain `en` too. */
   #plainestLocale(language: string): string {
     return this.#locales[language]?.find((locale) => !locale.includes('-')) ?? this.locale(language);
-  }
-
-  #prefixOf(path: string): string | undefined {
-    const first = decodeSegment(path.split('/', 2)[1] ?? '') ?? '';
-    return Object.hasOwn(this.#locales, first) ? first : undefined;
   }
 
   #detect(header: string | null): string {

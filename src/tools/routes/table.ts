@@ -65,8 +65,18 @@ export class RouteTable {
     const allow = path === '//' ? [] : this.#allowed(bare);
     if (allow.length > 0)
       return bare === path ? { kind: 'wrong-method', allow } : { kind: 'redirect', path: bare };
-    const moved = this.languages?.migrate && this.translate(method, bare, this.languages.primary);
+    const moved =
+      this.languages?.migrate &&
+      !this.languageOf(path) &&
+      this.translate(method, bare, this.languages.primary);
     return moved ? { kind: 'redirect', path: moved } : { kind: 'none' };
+  }
+
+  /** The language whose prefix a path begins with. */
+  languageOf(path: string): string | undefined {
+    if (!this.languages || this.languages.passthru) return undefined;
+    const first = decodeSegment(path.split('/', 2)[1] ?? '')?.normalize() ?? '';
+    return Object.hasOwn(this.languages.locales, first) ? first : undefined;
   }
 
   /** The path in `language` for a path as it was declared, if a localized route has it. */
@@ -137,8 +147,7 @@ export class RouteTable {
       .split('/')
       .filter(Boolean)
       .map((text) => decodeSegment(text)?.normalize() ?? text);
-    const { locales = {}, passthru = true } = this.languages ?? {};
-    if (!passthru && Object.hasOwn(locales, segments[0] ?? '')) segments.shift();
+    if (this.languageOf(path)) segments.shift();
     return `/${segments.map(encodeURIComponent).join('/')}`;
   }
 

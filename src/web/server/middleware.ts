@@ -18,7 +18,13 @@ export function fail(error: unknown, context: RequestContext, type = context.rou
       context.headers.delete(name);
     }
   }
-  return errorResponse(error, context, type);
+  try {
+    return errorResponse(error, context, type);
+  } catch (unsendable) {
+    // An HttpError's details or headers may be such that they cannot be sent.
+    context.site.onError(unsendable, context);
+    return errorResponse(unsendable, context, type);
+  }
 }
 
 export function stageFor(run: (context: RequestContext) => unknown): Stage {

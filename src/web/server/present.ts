@@ -35,16 +35,17 @@ export function present(value: unknown, context: Context): Answer {
     return send(value, CONTENT_TYPES[declared ?? 'binary'], context);
   }
   if (value instanceof Readable) return present(toByteStream(value), context);
+  if (Symbol.asyncIterator in Object(value))
+    return present(Readable.from(value as AsyncIterable<unknown>), context);
   if (value instanceof Blob) return send(value, value.type || CONTENT_TYPES.binary, context);
   // Sent as JSON these would be "{}" or nothing, with a status that says all is well.
   if (value instanceof Error) throw value;
   if (typeof value === 'function' || typeof value === 'symbol') {
     throw new TypeError(`A ${typeof value} cannot be sent.`);
   }
-  return sendData(
-    value instanceof Map ? Object.fromEntries(value) : value instanceof Set ? [...value] : value,
-    context,
-  );
+  if (value instanceof Map) return sendData(Object.fromEntries(value), context);
+  const isList = typeof value === 'object' && Symbol.iterator in Object(value);
+  return sendData(isList ? [...(value as Iterable<unknown>)] : value, context);
 }
 
 function sendData(data: unknown, context: Context): Response {

@@ -324,8 +324,11 @@ test('no command but serve runs a controller', async () => {
   const { json, root } = project({
     ...router({ type: 'file, attribute, convention' }),
     'app/controllers/product.ts': `import { writeFileSync } from 'node:fs'; writeFileSync('ran', '');
-      export default class Product { index() {} other() {} }`,
-    'routes.ts': `${ROUTER}import Product from './app/controllers/product'; Router.get('/p', [Product, 'index']);`,
+      export default class Product { index() {} other() {} }
+      export class Extra { index() {} }`,
+    'lib/all.ts': "export * from '../app/controllers/product';",
+    'routes.ts': `${ROUTER}import Product from './app/controllers/product'; Router.get('/p', [Product, 'index']);
+      import { Extra } from './lib/all'; Router.get('/e', Extra);`,
   });
   for (const args of [[], ['check'], ['match', 'GET', '/p'], ['build'], ['openapi']])
     await json('routes', ...args);

@@ -55,6 +55,8 @@ describe('return values', () => {
       'ab',
     ],
     ['({ toResponse: (context) => context.path })', 200, HTML, '/'],
+    ["(async function* () { yield 'a'; yield 'b'; })()", 200, 'application/octet-stream', 'ab'],
+    ["new Map([['a', 1]]).values()", 200, 'application/json', [1]],
     ['undefined', 204, undefined, ''],
     ['new Response(null, { status: 202 })', 202, undefined, ''],
   ])('%s', async (value, status, type, body) => {
@@ -75,6 +77,13 @@ describe('return values', () => {
       'a=1',
       'b=2',
     ]);
+  });
+
+  test("a response that is given twice does not carry the first client's headers", async () => {
+    const { send } = await withRoutes(`const same = new Response(null, { status: 401 });
+      Router.get('/{name}', ({ name }, { headers }) => { headers.append('set-cookie', name); return same; });`);
+    await send('/a=1');
+    expect((await send('/b=2'))['set-cookie']).toBe('b=2');
   });
 
   test("a download's name stays one header value", async () => {
@@ -150,6 +159,13 @@ describe('errors', () => {
     });
     expect(await body('/known')).toContain('No &lt;b&gt;');
     expect(errors).toEqual([]);
+  });
+
+  test('that cannot be sent are a 500', async () => {
+    const { send } = await withRoutes(
+      "Router.get('/', () => { throw new HttpError(400, 'x', { headers: { a: 'b\\nc' } }); });",
+    );
+    expect((await send('/')).status).toBe(500);
   });
 
   test('show their place in development, escaped and without passwords', async () => {

@@ -18,6 +18,7 @@ const site = (settings = {}, files = {}, options = {}) =>
   webApp(
     {
       'routes.ts': routes,
+      'public/logo.png': '',
       'hz.config.json': {
         multilang: {
           languages: { en: 'en-GB, en-US, en', ja: ['ja-JP', 'ja'], es: 'es-ES,es' },
@@ -116,6 +117,7 @@ test.each([
   ['/captcha', '/captcha'],
   ['/api/other', '/api/other'],
   ['/apiary', '/es/apiary'],
+  ['/logo.png', '/logo.png'],
 ])('a redirect to %s keeps the language', async (target, location) => {
   expect((await (await site()).send(`/es/go?to=${encodeURIComponent(target)}`)).location).toBe(location);
 });

@@ -1,4 +1,4 @@
-import { type Command, commander, examples, wholeNumber } from '../../command.ts';
+import { type Command, examples, wholeNumber } from '../../command.ts';
 import type { ServeFlags } from './serve-run.ts';
 import { projectAction } from './shared.ts';
 
@@ -7,12 +7,6 @@ const serve = projectAction<ServeFlags>(async (context) => {
   else await (await import('./serve-run.ts')).serveUntilStopped(context);
 });
 
-function portNumber(text: string): number {
-  const port = wholeNumber(0)(text);
-  if (port <= 65_535) return port;
-  throw new commander.InvalidArgumentError('It must be 65535 or less.');
-}
-
 export function addServe(program: Command): Command {
   return program
     .command('serve')
@@ -20,7 +14,7 @@ export function addServe(program: Command): Command {
     .option(
       '-p, --port <number>',
       'listen on this port, or with 0 on any free one (default: 3000)',
-      portNumber,
+      wholeNumber(0, 65_535),
     )
     .option('--host <address>', 'listen on this address (default: 127.0.0.1)')
     .option('--watch', 'start again when code or settings change')

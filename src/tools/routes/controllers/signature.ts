@@ -62,7 +62,7 @@ function declaredType(type: TSType): ResponseType | undefined {
   const name = typeName(type);
   if (/^(TSStringKeyword|Html)$/.test(name)) return 'html';
   if (/^(Uint8Array|Buffer|ArrayBuffer|Blob|File|ReadableStream|Readable)$/.test(name)) return 'binary';
-  return /^(Response|View|TS(Any|Unknown)Keyword)$/.test(name) ? undefined : 'json';
+  return /^(Response|Respondable|View|TS(Any|Unknown)Keyword)$/.test(name) ? undefined : 'json';
 }
 
 const MADE_BY = new Map<string, ResponseType>([

@@ -27,9 +27,11 @@ export async function readRoutesFile(path: string, catalog: Catalog, live: boole
   );
 
   const declarations: Declaration[] = [];
+  const identified = new Map<unknown, Exported | undefined>();
   for (const statement of statements) {
     const [subject, ...rest] = [statement.handler].flat();
-    const controller = await identify(subject);
+    if (!identified.has(subject)) identified.set(subject, await identify(subject));
+    const controller = identified.get(subject);
     const levels = [...statement.groups, statement];
     declarations.push({
       methods: statement.methods,
@@ -92,7 +94,12 @@ async function recordWithStandIns(path: string, catalog: Catalog): Promise<Recor
       }
       return classes.get(name);
     };
-    standIns.set(key, new Proxy({}, { get, ownKeys: giveUp }));
+    const ownKeys = () => {
+      const { exports, forwarded } = catalog.sources.read(file.path);
+      return forwarded.length > 0 ? giveUp() : [...exports.keys()];
+    };
+    const getOwnPropertyDescriptor = () => ({ configurable: true, enumerable: true });
+    standIns.set(key, new Proxy({}, { get, ownKeys, getOwnPropertyDescriptor }));
   }
 
   for (;;) {
