@@ -72,6 +72,7 @@ test.each([
 
 test.each([
   [`${B},NaN,1`, 'in.csv:4: "NaN" in "cpu_load" is not a finite number'],
+  [`${B},ıĲ,1`, 'is not a finite number'],
   [`${B},0x10,1`, 'in.csv:4: "0x10" in "cpu_load" is not a finite number'],
   [`${B},${'9'.repeat(400)},1`, 'is not a finite number'],
   [`${B},"1,5",1`, 'in.csv:4: "1,5" in "cpu_load" does not fit the decimal mark "."'],

@@ -1,5 +1,5 @@
 import type { HzError } from '../../../core/errors.ts';
-import { itemAt, sourceIndex } from '../definition.ts';
+import { sourceIndex } from '../definition.ts';
 import type { Intake } from '../file/writer.ts';
 
 /** Cells of time, line and values that a batch holds: 8 MB. */
@@ -15,6 +15,8 @@ export class Batch {
   readonly #width: number;
   /** Where the next row goes. */
   end = 0;
+  #hasRisen = false;
+  #hasFallen = false;
 
   constructor(names: readonly string[]) {
     this.names = names;
@@ -36,46 +38,69 @@ export class Batch {
   }
 
   finishRow(time: number, line: number): void {
+    const previous = this.end > 0 ? this.#cell(this.end - this.#width + ROW.time) : time;
+    if (time > previous) this.#hasRisen = true;
+    else if (time < previous) this.#hasFallen = true;
     this.cells[this.end + ROW.time] = time;
     this.cells[this.end + ROW.line] = line;
     this.end += this.#width;
   }
 
   /** Whether the rows run from the newest to the oldest, as many reports do. */
-  isNewestFirst(): boolean {
-    const timeAt = (row: number) => this.cells[row + ROW.time] ?? Number.NaN;
-    for (let row = this.#width; row < this.end; row += this.#width) {
-      if (timeAt(row) > timeAt(row - this.#width)) return false;
-    }
-    return timeAt(0) > timeAt(this.end - this.#width);
+  get isNewestFirst(): boolean {
+    return this.#hasFallen && !this.#hasRisen;
   }
 
   /** Hands the rows on, each whole or not at all, and empties the batch. `refused` may throw to stop. */
   drain(intake: Intake, backwards: boolean, refused: (error: HzError, line: number) => void): void {
-    const { cells, end, stored } = this;
+    const { end } = this;
     const width = this.#width;
     const sources = this.names.map((name) => sourceIndex(intake.definition, name));
+    // Of rows in order, all are taken if the first and the last are.
+    const ends = [this.#cell(ROW.time), this.#cell(end - width + ROW.time)];
+    const isSafe =
+      !this.#hasFallen && sources.every((source) => ends.every((time) => !intake.gate.refusal(source, time)));
     this.end = 0;
+    this.#hasFallen = false;
+    this.#hasRisen = false;
+
+    if (isSafe) {
+      this.#addRows(intake, sources, 0, end);
+      return;
+    }
     for (let offset = 0; offset < end; offset += width) {
       const row = backwards ? end - width - offset : offset;
-      const time = cells[row + ROW.time] ?? Number.NaN;
-      let refusal: HzError | undefined;
-      for (let column = 0; column < sources.length && !refusal; column++) {
-        if (!Number.isNaN(cells[row + ROW.values + column])) {
-          refusal = intake.gate.refusal(itemAt(sources, column), time);
-        }
-      }
-      if (refusal) {
-        refused(refusal, cells[row + ROW.line] ?? 0);
-        continue;
-      }
-      for (let column = 0; column < sources.length; column++) {
+      const refusal = this.#refusal(intake, sources, row);
+      if (refusal) refused(refusal, this.#cell(row + ROW.line));
+      else this.#addRows(intake, sources, row, row + width);
+    }
+  }
+
+  #cell(at: number): number {
+    return this.cells[at] ?? Number.NaN;
+  }
+
+  #refusal({ gate }: Intake, sources: number[], row: number): HzError | undefined {
+    for (const [column, source] of sources.entries()) {
+      const hasSample = !Number.isNaN(this.#cell(row + ROW.values + column));
+      const refusal = hasSample && gate.refusal(source, this.#cell(row + ROW.time));
+      if (refusal) return refusal;
+    }
+    return undefined;
+  }
+
+  #addRows({ add }: Intake, sources: number[], start: number, end: number): void {
+    const { cells, stored } = this;
+    const width = this.#width;
+    for (let column = 0; column < sources.length; column++) {
+      const source = sources[column] ?? 0;
+      for (let row = start; row < end; row += width) {
         const value = cells[row + ROW.values + column] ?? Number.NaN;
         if (Number.isNaN(value)) continue;
-        intake.add(itemAt(sources, column), time, value);
+        add(source, cells[row + ROW.time] ?? Number.NaN, value);
         stored.samples++;
       }
-      stored.rows++;
     }
+    stored.rows += (end - start) / width;
   }
 }

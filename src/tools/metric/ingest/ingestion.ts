@@ -86,7 +86,7 @@ export class Ingestion {
   }
 
   store(intake: Intake): void {
-    const backwards = this.#hasEnded && !this.#hasStored && this.batch.isNewestFirst();
+    const backwards = this.#hasEnded && !this.#hasStored && this.batch.isNewestFirst;
     this.#hasStored = true;
     this.batch.drain(intake, backwards, (error, line) => this.#badRow(error, line));
   }

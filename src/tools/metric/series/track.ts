@@ -110,7 +110,7 @@ export class Track {
       const value = this.#takeOldest(from + count);
       visit?.(from + count, value);
       const counted = value === 0 && this.source.type === 'GAUGEZ' ? Number.NaN : value;
-      for (const ring of this.rings) ring.push(counted);
+      for (let index = 0; index < this.rings.length; index++) this.rings[index]?.push(counted);
     }
     if (from + held === until) return;
     for (const ring of this.rings) ring.pushSilence(this.silenceAt(from + held), until - from - held);
