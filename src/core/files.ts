@@ -2,26 +2,42 @@ import {
   closeSync,
   existsSync,
   fsyncSync,
+  lstatSync,
   mkdirSync,
   openSync,
+  realpathSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative } from 'node:path';
 import { HzError, messageOf } from './errors.ts';
 
-/** Readers, and whoever comes after a crash, see the old content or the new, never a part. */
+/** The file that a rename may replace for `path`, at the end of any links. A device, a pipe or a loose link has none. */
+function replaceableFile(path: string): string | undefined {
+  if (!lstatSync(path, { throwIfNoEntry: false })) return path;
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return stats?.isFile() && stats.nlink > 0 ? realpathSync(path) : undefined;
+}
+
+/** Readers, and whoever comes after a crash, see the old content or the new, never a part. Links stay links. */
 export function writeFileAtomic(path: string, content: string | Uint8Array): void {
-  const folder = dirname(path);
-  const temporary = join(folder, `.${basename(path)}.${process.pid}.tmp`);
+  let temporary: string | undefined;
   try {
+    const file = replaceableFile(path);
+    if (file === undefined) {
+      writeFileSync(path, content);
+      return;
+    }
+    const folder = dirname(file);
+    temporary = join(folder, `.${basename(file)}.${process.pid}.tmp`);
     mkdirSync(folder, { recursive: true });
     writeFileSync(temporary, content, { flush: true });
-    renameSync(temporary, path);
+    renameSync(temporary, file);
     syncFolder(folder);
   } catch (cause) {
-    if (existsSync(temporary)) rmSync(temporary);
+    if (temporary && existsSync(temporary)) rmSync(temporary);
     throw new HzError('file_unwritable', `Cannot write ${path}: ${messageOf(cause)}`, { cause });
   }
 }
