@@ -8,7 +8,7 @@ const LIBRARY = pathToFileURL(join(HZ, '../../dist/metric.js'));
 const START = 1_700_000_000;
 const MILLION = 1_000_000;
 const SINGLE_CALLS = 200_000;
-const PIPED_UPDATES = 30_000;
+const PIPED_UPDATES = 20_000;
 const ARCHIVES = [
   ['AVERAGE', 1, 10_000],
   ['MAX', 60, 1440],
@@ -85,7 +85,7 @@ async function measure(folder): Promise<Result[]> {
     hz: () => timeHz(MILLION, () => timeNode(HZ, 'metric', 'ingest', 'a.hzm', 'million.csv')),
     rrdtool: () => timeRrdtool('bulk.txt', MILLION),
   });
-  const graph = await race(21, {
+  const graph = await race(11, {
     text: () => timeNode(HZ, 'metric', 'graph', 'a.hzm', '--archive', 'a0'),
     svg: () => timeNode(HZ, 'metric', 'graph', 'a.hzm', '--archive', 'a0', '-o', 'a.svg'),
     png: () => timeNode(HZ, 'metric', 'graph', 'a.hzm', '--archive', 'a0', '-o', 'a.png'),
@@ -105,7 +105,7 @@ async function measure(folder): Promise<Result[]> {
       return timeCommand('rrdtool', ['graph', 'r.png', ...range, ...lines], { cwd: folder });
     },
   });
-  const single = await race(5, {
+  const single = await race(3, {
     hz: () => SINGLE_CALLS / timeHz(SINGLE_CALLS, () => timeNode('single.mjs')),
     rrdtool: () => PIPED_UPDATES / timeRrdtool('single.txt', PIPED_UPDATES),
   });

@@ -16,7 +16,7 @@ export interface MetricInfo {
   archives: (Archive & { step: number; span: number })[];
 }
 
-export function describeFile(file: string, { definition, tracks }: Snapshot): MetricInfo {
+export function describeFile(file: string, { definition, tracks }: Omit<Snapshot, 'clocks'>): MetricInfo {
   const { tick, lateTicks } = definition;
   const sources = definition.sources.map((source, index) => {
     const track = tracks[index];
@@ -34,5 +34,5 @@ export function describeFile(file: string, { definition, tracks }: Snapshot): Me
 
 /** What a file of this definition is like before it has samples. */
 export function plannedInfo(file: string, definition: Definition): MetricInfo {
-  return describeFile(file, { definition, clocks: [], tracks: [] });
+  return describeFile(file, { definition, tracks: [] });
 }

@@ -23,6 +23,7 @@ import { type ExportFormat, type ExportOptions, exportSnapshot } from './exchang
 import { readRrdDump } from './exchange/rrd-import.ts';
 import { createFile, refuseExisting } from './file/create.ts';
 import { Disk } from './file/disk.ts';
+import { withinSizeLimit } from './file/layout.ts';
 import { readSnapshot } from './file/reader.ts';
 import { rehearsal, type Sink, Writer } from './file/writer.ts';
 import { type Graph, type GraphOptions, toGraph } from './graph/graph.ts';
@@ -114,14 +115,19 @@ export class Metric {
     refuseExisting(this.#path);
     const { definition, tracks, warnings } = readRrdDump(xml, options.name ?? 'dump');
     if (!options.dryRun) createFile(this.#path, definition, tracks);
-    const clocks = tracks.map(({ clock }) => clock);
-    return { ...describeFile(this.#path, { definition, clocks, tracks }), warnings };
+
+    return { ...describeFile(this.#path, { definition, tracks }), warnings };
   }
 
   /** Adds, drops and resizes, keeping the history. Processes that are writing carry on with the new file. */
   tune(tuning: Tuning, options: DryRun = {}): MetricInfo {
-    const define = (old: Definition) => tuneDefinition(old, tuning);
-    if (options.dryRun) return plannedInfo(this.#path, define(this.#definition()));
+    const define = (old: Definition) => withinSizeLimit(tuneDefinition(old, tuning));
+    if (options.dryRun) {
+      const definition = define(this.#definition());
+      const load = (name: string) => itemAt(readSnapshot(this.#path, [name]).tracks, 0);
+
+      return describeFile(this.#path, { definition, tracks: tuneTracks(definition, load, tuning) });
+    }
     this.#writer.rebuild(define, (definition, load) => tuneTracks(definition, load, tuning));
     return this.info();
   }

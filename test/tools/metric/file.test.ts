@@ -173,6 +173,10 @@ test('a writer notices within a second that its file was replaced or deleted', (
   vi.advanceTimersByTime(1001);
   metric.setValue('a', 5, T);
   expect(totals(metric)).toEqual([5, 0]);
+  writeFileSync(metric.getFile(), readFileSync(counters().getFile()));
+  vi.advanceTimersByTime(1001);
+  metric.setValue('b', 7, T);
+  expect(totals(metric)).toEqual([0, 7]);
   rmSync(metric.getFile());
   vi.advanceTimersByTime(1001);
   expect(() => metric.setValue('a', 1, T)).toThrow('does not exist');

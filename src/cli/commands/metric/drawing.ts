@@ -1,12 +1,7 @@
-import { extname } from 'node:path';
 import { UsageError } from '../../../core/errors.ts';
-import { renderHtml } from '../../../tools/metric/graph/html.ts';
-import { renderPng } from '../../../tools/metric/graph/png.ts';
-import { renderSvg } from '../../../tools/metric/graph/svg.ts';
 import { renderText } from '../../../tools/metric/graph/text.ts';
 import type { Graph } from '../../../tools/metric/index.ts';
 import { type Output, printable } from '../../output.ts';
-import { writeOutput } from './output-file.ts';
 import { repeat, terminalWidth, watch } from './terminal.ts';
 
 export interface DrawingFlags {
@@ -20,19 +15,12 @@ export interface DrawingFlags {
   watch?: boolean;
 }
 
-const RENDERERS = new Map([
-  ['.svg', renderSvg],
-  ['.png', renderPng],
-  ['.html', renderHtml],
-  ['.htm', renderHtml],
-] as [string, typeof renderSvg | typeof renderPng][]);
-
 // Mid tones, which show on both dark and light terminals, and the nearest of the sixteen basic colours.
 const TONES = [33, 208, 36, 205, 135, 38, 178, 245];
 const BASIC_TONES = ['blue', 'yellow', 'green', 'magenta', 'cyan', 'red'] as const;
 const MOST_CHARACTERS = 1000;
 
-export function drawText(graph: Graph, flags: DrawingFlags, { style }: Output): string {
+function drawText(graph: Graph, flags: DrawingFlags, { style }: Output): string {
   const series =
     style.level > 1 ? TONES.map((tone) => style.ansi256(tone)) : BASIC_TONES.map((tone) => style[tone]);
   return renderText(graph, {
@@ -45,13 +33,6 @@ export function drawText(graph: Graph, flags: DrawingFlags, { style }: Output): 
   });
 }
 
-function drawFile(graph: Graph, flags: DrawingFlags, output: string): void {
-  const render = RENDERERS.get(extname(output).toLowerCase());
-  if (!render) throw new UsageError('bad_usage', `${output} must end in .svg, .png or .html.`);
-  const { width, height, split } = flags;
-  writeOutput(output, render(graph, { width, height, split, theme: flags.dark ? 'dark' : flags.theme }));
-}
-
 /** Draws what `read` gives, where and as often as the flags say. */
 export async function draw(read: () => Graph, flags: DrawingFlags, out: Output): Promise<void> {
   const { output } = flags;
@@ -62,12 +43,15 @@ export async function draw(read: () => Graph, flags: DrawingFlags, out: Output):
     return out.result(graph, () => drawText(graph, flags, out));
   }
 
+  const { drawFile } = await import('./image.ts');
+  const { width, height, split } = flags;
+  const options = { width, height, split, theme: flags.dark ? 'dark' : flags.theme };
   let drawn = '';
   const write = () => {
     const graph = read();
-    const content = JSON.stringify(graph);
+    const content = flags.watch ? JSON.stringify(graph) : 'once';
     if (content === drawn) return;
-    drawFile(graph, flags, output);
+    drawFile(graph, options, output);
     drawn = content;
     out.done({ file: output }, () => `Wrote ${printable(output)}`);
   };

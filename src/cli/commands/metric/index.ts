@@ -29,6 +29,7 @@ export function addMetricCommands(program: Command): void {
   const metric = program
     .command('metric')
     .helpGroup('Metrics:')
+    .helpCommand(false)
     .description('keep a long history of numbers in a file of fixed size, and graph it')
     .addHelpText(
       'after',

@@ -1,4 +1,3 @@
-import { statSync, writeFileSync } from 'node:fs';
 import { codeOf, UsageError } from '../../../core/errors.ts';
 import { writeFileAtomic } from '../../../core/files.ts';
 import { Metric } from '../../../tools/metric/metric.ts';
@@ -15,8 +14,5 @@ function holdsMetrics(path: string): boolean {
 export function writeOutput(path: string, content: string | Uint8Array): void {
   if (holdsMetrics(path))
     throw new UsageError('bad_usage', `${path} is a metric file, and is never overwritten.`);
-  const stats = statSync(path, { throwIfNoEntry: false });
-  // Renaming over /dev/stdout or a named pipe would replace it.
-  if (stats?.isCharacterDevice() || stats?.isFIFO() || stats?.isSocket()) writeFileSync(path, content);
-  else writeFileAtomic(path, content);
+  writeFileAtomic(path, content);
 }

@@ -7,6 +7,7 @@ import {
   type SourceInput,
   toDefinition,
 } from '../definition.ts';
+import { withinSizeLimit } from '../file/layout.ts';
 import type { Ring } from '../series/ring.ts';
 import { CARRY } from '../series/ticks.ts';
 import { Track } from '../series/track.ts';
@@ -97,7 +98,7 @@ export function readRrdDump(
   try {
     const sources = dump.sources.map((fields) => sourceOf(fields, warnings));
     const archives = archivesOf(dump, kept, tick, open);
-    definition = toDefinition({ tick, lateTicks: DEFAULT_LATE_TICKS, sources, archives });
+    definition = withinSizeLimit(toDefinition({ tick, lateTicks: DEFAULT_LATE_TICKS, sources, archives }));
   } catch (error) {
     throw error instanceof HzError ? badDump(name, error.message.replace(/\.$/, '')) : error;
   }

@@ -73,11 +73,13 @@ export class Disk {
       throw damaged(this.name, `it has ${size} bytes instead of ${this.layout.size}`);
   }
 
-  /** False once the path names another file, or none. */
+  /** False once the path names another file or none, or another file was copied over this one. */
   isCurrent(): boolean {
     const held = fstatSync(this.descriptor, { bigint: true });
     const named = statSync(this.#path, { bigint: true, throwIfNoEntry: false });
-    return named?.ino === held.ino && named.dev === held.dev && Number(held.size) === this.layout.size;
+    const { size, header } = this.layout;
+    if (named?.ino !== held.ino || named.dev !== held.dev || Number(held.size) !== size) return false;
+    return this.read(Buffer.allocUnsafe(header.length), 0).equals(header);
   }
 
   /** Fills `bytes`, and returns them. */

@@ -77,6 +77,12 @@ export function layOut(definition: Definition, header = encodeHeader(definition)
   return { header, root, journal, tracks, size };
 }
 
+/** Refuses a definition whose file would be too large, before its tracks take up memory. */
+export function withinSizeLimit(definition: Definition): Definition {
+  layOut(definition);
+  return definition;
+}
+
 function foreign(name: string, start: Buffer): HzError {
   const isRrd = start.toString('latin1', 0, 4) === 'RRD\0';
   const kind = start.length === 0 ? ': it is empty' : isRrd ? ': it was made by rrdtool' : '';

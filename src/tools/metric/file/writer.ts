@@ -9,6 +9,7 @@ import { replaceFile } from './create.ts';
 import { Disk } from './disk.ts';
 import { appendSamples, endsAt, JOURNAL_CAPACITY, readJournal, type Sample, sealJournal } from './journal.ts';
 import { readState, readTrack } from './reader.ts';
+import { readRoot } from './root.ts';
 
 /** Takes the samples of one write, which is stored whole or not at all. Ask the gate before adding. */
 export interface Intake {
@@ -158,10 +159,19 @@ function readView(disk: Disk): View {
   return { disk, generation: root.generation, position: samples.length, gate, checkedAt: Date.now() };
 }
 
+/** A backup that was copied over the file has the same identity, but another root or a shorter journal. */
+function isSameFile({ disk, generation, position }: View): boolean {
+  if (!disk.isCurrent() || readRoot(disk).generation !== generation) return false;
+  return position === 0 || !endsAt(disk, generation, position - 1);
+}
+
 /** Reads what others have appended. False if more than that may have happened. */
 function catchUp(view: View): boolean {
   const { disk, generation, gate } = view;
-  if (Math.abs(Date.now() - view.checkedAt) > IDENTITY_INTERVAL) return false;
+  if (Math.abs(Date.now() - view.checkedAt) > IDENTITY_INTERVAL) {
+    if (!isSameFile(view)) return false;
+    view.checkedAt = Date.now();
+  }
   if (endsAt(disk, generation, view.position)) return true;
   const { samples, isSealed } = readJournal(disk, generation, view.position);
   if (isSealed) return false;

@@ -1,10 +1,10 @@
+import { escapeHtml } from '../../../core/html.ts';
+
 type Attributes = Record<string, string | number | undefined>;
 
 export function escapeMarkup(text: string): string {
   // XML has no way to write control characters or half a surrogate pair.
-  return text
-    .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd')
-    .replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+  return escapeHtml(text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd'));
 }
 
 /** A coordinate, to a tenth of a pixel. */

@@ -26,10 +26,24 @@ export function yIn(box: Box, axis: ValueAxis, value: number): number {
   return box.top + (1 - axis.place(value)) * box.height;
 }
 
-/** A column's values in the order that draws the shortest line through all of them. */
-function valuesOf({ first, min, max, last }: Column): number[] {
-  const values = first <= last ? [first, min, max, last] : [first, max, min, last];
-  return values.filter((value, index) => value !== values[index - 1]);
+/** The points of a stretch, with each column's values in the order that draws the shortest line through them. */
+function pointsOf(
+  stretch: Column[],
+  xOf: (column: Column) => number,
+  yOf: (value: number) => number,
+): string {
+  let points = '';
+  for (const column of stretch) {
+    const { first, min, max, last } = column;
+    const start = `L${xOf(column)} `;
+    const near = first <= last ? min : max;
+    const far = first <= last ? max : min;
+    points += start + yOf(first);
+    if (near !== first) points += start + yOf(near);
+    if (far !== near) points += start + yOf(far);
+    if (last !== far) points += start + yOf(last);
+  }
+  return points.slice(1);
 }
 
 /** Fades from the line's extremes to nothing at zero, or at the edge that is nearest to zero. */
@@ -59,10 +73,10 @@ export function drawLine({ values, summary }: Line, box: Box, axis: ValueAxis, s
   let dots = '';
 
   for (const stretch of stretches) {
-    const path = stretch.flatMap((column) => valuesOf(column).map((value) => `${xOf(column)} ${yOf(value)}`));
-    const xs = stretch.map(xOf);
-    if (path.length > 1) outline += `M${path.join('L')}`;
-    if (xs.length > 1) area += `M${xs[0]} ${base}L${path.join('L')}L${xs.at(-1)} ${base}Z`;
+    const points = pointsOf(stretch, xOf, yOf);
+    if (points.includes('L')) outline += `M${points}`;
+    const [from, to] = [stretch[0], stretch.at(-1)];
+    if (from && to && from !== to) area += `M${xOf(from)} ${base}L${points}L${xOf(to)} ${base}Z`;
     // With no neighbour to draw a line to, a value would not show.
     for (const column of hasMarkers || stretch.length === 1 ? stretch : []) {
       dots += element('circle', {

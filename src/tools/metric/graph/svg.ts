@@ -116,7 +116,7 @@ function drawLegend({ lines, axis, box }: Panel, theme: Theme, figureWidth: numb
     const figures = legendFigures(line, axis).map((figure, column) => {
       const label = element('tspan', { fill: theme.faint }, `${LEGEND_LABELS[column]}\u2002`);
       const place = { x: figuresLeft + (column + 1) * cell, y, 'text-anchor': 'end' };
-      const size = isRoomy ? undefined : Math.min(SMALL, (SMALL * cell) / (figureWidth + 32));
+      const size = isRoomy ? undefined : Math.min(SMALL, (SMALL * cell) / (figureWidth + 40));
       return element('text', { ...place, fill: theme.text, 'font-size': size }, label + escapeMarkup(figure));
     });
     const name = shortened(line.name, 13, figuresLeft - left - 14);
