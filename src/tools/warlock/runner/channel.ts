@@ -1,18 +1,33 @@
 import { writeSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { StringDecoder } from 'node:string_decoder';
 import { codeOf } from '../../../core/errors.ts';
 import { killTrees } from '../process-tree.ts';
-import { REPORTS_FD, type Report } from './protocol.ts';
+import { lineSplitter, ORDERS_FD, type Order, REPORTS_FD, type Report } from './protocol.ts';
 
 const LONGEST_OUTPUT_REPORT = 65_536;
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
 /** Ends this runner and all that it has started. */
-export function die(): void {
+function die(): void {
   killTrees([process.pid]);
 }
 
+/** Reads into one buffer, past the machinery of streams. The runner ends when the daemon's end closes. */
+export function onOrders(onOrder: (order: Order) => void): void {
+  const buffer = Buffer.allocUnsafe(65_536);
+  const decoder = new StringDecoder();
+  const onText = lineSplitter((line) => onOrder(JSON.parse(line)));
+  const callback = (length: number) => {
+    onText(decoder.write(buffer.subarray(0, length)));
+    return true;
+  };
+  const options = { fd: ORDERS_FD, readable: true, writable: false, onread: { buffer, callback } };
+  new Socket(options).on('error', die).on('close', die).resume();
+}
+
 /** Blocks until it is written, so that it arrives even if the job next hangs or crashes. */
-export function writeFully(descriptor: number, data: string | Uint8Array): void {
+function writeFully(descriptor: number, data: string | Uint8Array): void {
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;
   for (let written = 0; written < bytes.length; ) {
     try {

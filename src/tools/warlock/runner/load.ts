@@ -21,10 +21,18 @@ interface Loaded {
   path: string;
   modified: number | undefined;
   checkedAt: number;
-  isReady: boolean;
+  ready?: Call;
 }
 
 const modifiedAt = (path: string) => statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+
+function isStale(loaded: Loaded): boolean {
+  const now = performance.now();
+  if (now - loaded.checkedAt < STALE_CHECK_INTERVAL) return false;
+  if (modifiedAt(loaded.path) !== loaded.modified) return true;
+  loaded.checkedAt = now;
+  return false;
+}
 
 /** Turns jobs' names and sources into functions, once each. */
 export class Jobs {
@@ -39,19 +47,20 @@ export class Jobs {
     this.#setup = setup;
   }
 
-  isLoaded({ job, source }: RunOrder): boolean {
-    return source !== undefined || this.#named.get(job)?.isReady === true;
+  /** The job's function, if it can be had without loading anything. */
+  atHand({ job, source }: RunOrder): Call | undefined {
+    if (source !== undefined) return this.#closures.get(source);
+    const loaded = this.#named.get(job);
+    return loaded?.ready && !isStale(loaded) ? loaded.ready : undefined;
   }
 
   /** Nothing if the job's file has changed since it was loaded: a process cannot unload a module. */
   async load({ job, source }: RunOrder): Promise<Call | undefined> {
     if (source !== undefined) return this.#closure(source);
     const loaded = this.#named.get(job) ?? this.#find(job);
-    if (performance.now() - loaded.checkedAt > STALE_CHECK_INTERVAL) {
-      if (modifiedAt(loaded.path) !== loaded.modified) return undefined;
-      loaded.checkedAt = performance.now();
-    }
-    return loaded.call;
+    if (isStale(loaded)) return undefined;
+    loaded.ready = await loaded.call;
+    return loaded.ready;
   }
 
   #find(job: string): Loaded {
@@ -71,21 +80,15 @@ export class Jobs {
         ? importModule(path).then((module) => exportedCall(module, address.name, displayPath(path)))
         : methodCall(loader, type, path, address);
     const checkedAt = isNew ? performance.now() : Number.NEGATIVE_INFINITY;
-    const loaded = { call, path, modified: this.#files.get(path), checkedAt, isReady: false };
-    const markReady = () => {
-      loaded.isReady = true;
-    };
-    // If the file turns out to be stale, no one else waits for this.
-    call.then(markReady, () => {});
+    const loaded = { call, path, modified: this.#files.get(path), checkedAt };
+    // If the file turns out to be stale, no one waits for this.
+    call.catch(() => {});
     this.#named.set(job, loaded);
     return loaded;
   }
 
   #closure(source: string): Call {
     if (!this.#setup.closures) throw new Error('Closures are turned off by warlock.closures.');
-    const known = this.#closures.get(source);
-    if (known) return known;
-
     const filename = join(this.#setup.config.root, 'closure.js');
     const importHere = async (name: string) => {
       this.#importer ??= evaluateModule('export const load = (name) => import(name);', filename);

@@ -1,23 +1,26 @@
 // The program of a runner: a child of the daemon that runs the jobs it is sent.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { Socket } from 'node:net';
 import { inspect } from 'node:util';
 import { messageOf } from '../../../core/errors.ts';
-import { captureOutput, die, flushReports, report, reportSoon } from './channel.ts';
+import { captureOutput, flushReports, onOrders, report, reportSoon } from './channel.ts';
 import { Context, Project } from './job-context.ts';
 import { type Call, Jobs } from './load.ts';
-import { ORDERS_FD, type Order, onLines, type Report, type RunOrder, type Setup } from './protocol.ts';
+import type { Report, RunOrder, Setup } from './protocol.ts';
 
 const MEMORY_CHECK_INTERVAL = 20;
 const MAX_ERROR_LENGTH = 2000;
 const MAX_STACK_LENGTH = 16_000;
 
+interface JobState {
+  /** Made only when someone asks for it. */
+  controller?: AbortController;
+}
+
 class JobRunner {
   readonly #setup: Setup;
   readonly #project: Project;
   readonly #jobs: Jobs;
-  /** Each running job's key, and its controller once anyone has asked for one. */
-  readonly #running = new Map<number, { controller?: AbortController }>();
+  readonly #running = new Map<number, JobState>();
   /** Tells whose output, and whose uncaught error, something is. */
   readonly #currentKey = new AsyncLocalStorage<number>();
   #memoryCheckedAt = 0;
@@ -33,28 +36,46 @@ class JobRunner {
   }
 
   start(order: RunOrder): void {
-    void this.#currentKey.run(order.key, () => this.#run(order));
+    const state: JobState = {};
+    this.#running.set(order.key, state);
+    this.#currentKey.run(order.key, () => {
+      const call = this.#jobs.atHand(order);
+      if (call) this.#run(order, state, call);
+      else void this.#loadAndRun(order, state);
+    });
   }
 
-  async #run(order: RunOrder): Promise<void> {
+  async #loadAndRun(order: RunOrder, state: JobState): Promise<void> {
     const { key } = order;
-    const state: { controller?: AbortController } = {};
-    this.#running.set(key, state);
-    let call: Call | undefined;
+    report({ type: 'loading', key });
     try {
-      const isCold = !this.#jobs.isLoaded(order);
-      if (isCold) report({ type: 'loading', key });
-      call = await this.#jobs.load(order);
+      const call = await this.#jobs.load(order);
       if (!call || state.controller?.signal.aborted) return this.#end({ type: 'unstarted', key });
-      if (isCold) report({ type: 'loaded', key });
-      const controller = () => (state.controller ??= new AbortController());
-      await call([...JSON.parse(order.args), new Context(order, this.#project, controller)]);
-      this.#end({ type: 'done', key });
+      report({ type: 'loaded', key });
+      this.#run(order, state, call);
     } catch (error) {
       // A module that failed to load may have left anything behind.
-      if (!call) report({ type: 'retire' });
-      this.#end({ type: 'failed', key, ...describe(error) });
+      report({ type: 'retire' });
+      this.#fail(key, error);
     }
+  }
+
+  /** Written with few promises: under AsyncLocalStorage each costs more than the rest of a quick job. */
+  #run(order: RunOrder, state: JobState, call: Call): void {
+    const { key } = order;
+    const controller = () => (state.controller ??= new AbortController());
+    try {
+      Promise.resolve(call([...JSON.parse(order.args), new Context(order, this.#project, controller)])).then(
+        () => this.#end({ type: 'done', key }),
+        (error) => this.#fail(key, error),
+      );
+    } catch (error) {
+      this.#fail(key, error);
+    }
+  }
+
+  #fail(key: number, error: unknown): void {
+    this.#end({ type: 'failed', key, ...describe(error) });
   }
 
   abort(key: number, reason: string): void {
@@ -81,8 +102,7 @@ class JobRunner {
     const owner = this.#currentKey.getStore();
     const keys = [...this.#running.keys()];
     const culprit = owner ?? (keys.length === 1 ? keys[0] : undefined);
-    if (culprit !== undefined && keys.includes(culprit))
-      this.#end({ type: 'failed', key: culprit, ...describe(error) });
+    if (culprit !== undefined && keys.includes(culprit)) this.#fail(culprit, error);
     else
       this.#currentKey.exit(() => console.error('Uncaught error from a job that had already ended:', error));
   }
@@ -114,10 +134,7 @@ function withoutOwnFrames(stack: string): string {
 }
 
 let runner: JobRunner | undefined;
-const orders = new Socket({ fd: ORDERS_FD, readable: true, writable: false });
-orders.on('error', die).on('close', die);
-onLines(orders, (line) => {
-  const order: Order = JSON.parse(line);
+onOrders((order) => {
   if (order.type === 'run') runner?.start(order);
   else if (order.type === 'abort') runner?.abort(order.key, order.reason);
   else {

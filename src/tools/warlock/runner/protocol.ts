@@ -56,12 +56,21 @@ export type Report =
   /** The runner should get no more jobs. */
   | { type: 'retire' };
 
-export function onLines(stream: Readable, onLine: (line: string) => void): void {
+/** Takes text in any pieces, and passes on whole lines. */
+export function lineSplitter(onLine: (line: string) => void): (text: string) => void {
   let partial = '';
-  stream.setEncoding('utf8').on('data', (text: string) => {
-    const lines = text.split('\n');
-    lines[0] = partial + lines[0];
-    partial = lines.pop() ?? '';
-    for (const line of lines) onLine(line);
-  });
+  return (text) => {
+    let start = 0;
+    for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', start)) {
+      const line = partial + text.slice(start, end);
+      partial = '';
+      start = end + 1;
+      onLine(line);
+    }
+    partial += text.slice(start);
+  };
+}
+
+export function onLines(stream: Readable, onLine: (line: string) => void): void {
+  stream.setEncoding('utf8').on('data', lineSplitter(onLine));
 }
