@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '../../core/config/config.ts';
-import { HzError } from '../../core/errors.ts';
+import { HzError, UsageError } from '../../core/errors.ts';
 import { tryLockFile } from '../../core/file-lock.ts';
 import { displayPath, stateFolder } from '../../core/files.ts';
 import { packageFile } from './package-file.ts';
@@ -12,6 +12,8 @@ import { isAlive } from './process-tree.ts';
 import type { DaemonInfo, Store } from './store/store.ts';
 
 const POLL = 50;
+const USAGE_STATUS = 2;
+const EXIT_PATIENCE = 2000;
 const ROTATE_LOG_ABOVE = 10 * 1024 * 1024;
 
 /** The daemons that run, less those on this host that have died within their lease. */
@@ -73,11 +75,12 @@ function launch({ root, env, file }: Config, address: string | undefined): Promi
   closeSync(log);
 
   return new Promise((resolve, reject) => {
-    const fail = () => {
+    const fail = (status: number | null) => {
+      const Failure = status === USAGE_STATUS ? UsageError : HzError;
       const [, reason = 'it gave no reason.'] =
         /^error: (.*)/m.exec(readFileSync(path).subarray(start).toString()) ?? [];
       reject(
-        new HzError('start_failed', `The daemon did not start: ${reason}`, {
+        new Failure('start_failed', `The daemon did not start: ${reason}`, {
           hint: `See ${displayPath(path)}.`,
         }),
       );
@@ -97,8 +100,14 @@ export async function stopDaemons(store: Store, daemons: readonly DaemonInfo[]):
   for (const { id } of daemons) {
     while ((await liveDaemons(store)).some((daemon) => daemon.id === id)) await sleep(POLL);
   }
-  // A daemon that is a process of its own needs a moment more to end.
-  const hasEnded = (daemon: DaemonInfo) =>
-    !isLocal(daemon) || daemon.pid === process.pid || !isAlive(daemon.pid);
-  for (let turn = 0; turn < 40 && !daemons.every(hasEnded); turn++) await sleep(POLL);
+  const hasEnded = (daemon: DaemonInfo) => isLocal(daemon) && !isAlive(daemon.pid);
+  for (const daemon of daemons) {
+    // A daemon that is a process of its own needs a moment more to end.
+    const isWorthWaiting = () => isLocal(daemon) && daemon.pid !== process.pid && !hasEnded(daemon);
+    for (let waited = 0; waited < EXIT_PATIENCE && isWorthWaiting(); waited += POLL) await sleep(POLL);
+    if (hasEnded(daemon) || !(await store.isStopRequested(daemon.id))) continue;
+    throw new HzError('no_answer', `The daemon with pid ${daemon.pid} on ${daemon.host} does not answer.`, {
+      hint: 'It is dead, frozen or cut off from the store. If it comes back, it will stop.',
+    });
+  }
 }

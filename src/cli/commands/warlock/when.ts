@@ -1,3 +1,4 @@
+import { UsageError } from '../../../core/errors.ts';
 import { action, type Command, examples, wholeNumber } from '../../command.ts';
 import { formatTable } from '../../table.ts';
 
@@ -12,7 +13,9 @@ interface Flags {
 export function addWhen(parent: Command): void {
   parent
     .command('when')
-    .argument('<text...>', 'a phrase or a cron pattern; put -- before one that starts with a dash')
+    .argument('<text...>', 'a phrase or a cron pattern')
+    // A phrase may begin with a minus.
+    .allowUnknownOption()
     .description('show what a phrase or cron pattern means')
     .option('--tz <zone>', "an IANA zone (default: warlock.timezone, else the system's)")
     .option('--from <time>', 'the moment to count from (default: now)')
@@ -26,6 +29,8 @@ export function addWhen(parent: Command): void {
     )
     .action(
       action<Flags>(async ({ args, flags, out, config }) => {
+        const unknown = args.find((word) => /^-\D/.test(word));
+        if (unknown) throw new UsageError('bad_usage', `unknown option '${unknown}'`);
         const { nextTimes } = await import('../../../tools/warlock/cron.ts');
         const { readSettings } = await import('../../../tools/warlock/settings.ts');
         const { parseWhen } = await import('../../../core/time/phrase.ts');

@@ -38,6 +38,7 @@ export class Feed {
   readonly #held = new Set<Attempt>();
   #ended: Attempt[] = [];
   #loop: Promise<void> | undefined;
+  #claiming: Promise<void> | undefined;
   #again = false;
   #closed = false;
   #lingering: NodeJS.Timeout | undefined;
@@ -86,7 +87,8 @@ export class Feed {
     if (chores.delete('check')) await this.#check();
     if (this.#ended.length > 0) await this.#finish();
     if (chores.delete('promote')) await this.#promote();
-    if (chores.has('claim')) await this.#claim();
+    this.#claiming = chores.has('claim') ? this.#claim() : undefined;
+    await this.#claiming;
     if (chores.delete('lookAhead')) await this.#promote();
     if (chores.delete('prune')) await this.#prune();
   }
@@ -169,11 +171,12 @@ export class Feed {
 
   /** Tries to record the last results until `isOutOfTime`, and says how many it could not. */
   async close(isOutOfTime: () => boolean): Promise<number> {
-    do {
+    // A claim that is under way may still bring jobs to hand back.
+    await this.#claiming?.catch(() => {});
+    while (this.#held.size > 0 && !isOutOfTime()) {
       this.want();
-      await Promise.race([this.#loop, sleep(LINGER)]);
-      if (this.#held.size > 0 && !this.#loop) await sleep(LINGER);
-    } while ((this.#held.size > 0 || this.#loop) && !isOutOfTime());
+      await sleep(LINGER);
+    }
     this.#closed = true;
     await this.#loop;
     clearTimeout(this.#lingering);

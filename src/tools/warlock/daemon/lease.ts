@@ -21,7 +21,7 @@ export class Lease {
   readonly #options: LeaseOptions;
   #timer: NodeJS.Timeout | undefined;
   #beating: Promise<void> | undefined;
-  #lastBeat = performance.now();
+  #lastBeat = Number.POSITIVE_INFINITY;
   #trustOthersUntil = 0;
   #ended = false;
 

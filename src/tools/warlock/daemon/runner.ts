@@ -97,7 +97,12 @@ export class Runner {
   }
 
   #timeOut(attempt: Attempt, after: number): NodeJS.Timeout | undefined {
-    return attempt.timeout > 0 ? setTimeout(() => this.stop(attempt, 'timeout'), after) : undefined;
+    if (attempt.timeout === 0) return undefined;
+    // If it is the daemon that was held up, the job's end is waiting in the pipe.
+    const timer = setTimeout(() => {
+      afterPipesAreRead(() => this.#slots.get(attempt.key)?.timer === timer && this.stop(attempt, 'timeout'));
+    }, after);
+    return timer;
   }
 
   flush(): void {

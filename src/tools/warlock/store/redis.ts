@@ -1,4 +1,5 @@
 import type { Redis } from 'ioredis';
+import { UsageError } from '../../../core/errors.ts';
 import { connectRedis, describeRedis } from './redis-connection.ts';
 import { Holds } from './redis-holds.ts';
 import { type JobChange, KEYS, Records } from './redis-records.ts';
@@ -32,7 +33,9 @@ import {
   type Verdict,
 } from './store.ts';
 
-const STOP_REQUEST_SECONDS = 600;
+const STOP_REQUEST_SECONDS = 30 * 86_400;
+/** A batch is one script, and Redis does nothing else while a script runs. */
+const MAX_BATCH = 50_000;
 const UNTRIED = { attempts: 0, interruptions: 0, error: null, finished_at: null };
 
 export async function openRedisStore(address: string): Promise<Store> {
@@ -65,6 +68,8 @@ class RedisStore implements Store {
 
   async add(jobs: readonly NewJob[], transaction?: Transaction): Promise<string[]> {
     if (transaction) throw noTransactions(this.name);
+    if (jobs.length > MAX_BATCH)
+      throw new UsageError('bad_job', 'On Redis a batch can have at most 50,000 jobs.');
     const firstId = (await this.#redis.incrby(KEYS.lastId, jobs.length)) - jobs.length + 1;
     return this.#records.change((change) =>
       Promise.all(jobs.map((job, index) => put(change, job, String(firstId + index)))),
@@ -143,6 +148,10 @@ class RedisStore implements Store {
     await this.#records.signal('control');
   }
 
+  async isStopRequested(daemonId: string): Promise<boolean> {
+    return (await this.#redis.exists(KEYS.stop(daemonId))) > 0;
+  }
+
   async close(): Promise<void> {
     await this.#holds.close();
     await this.#records.close();
@@ -168,7 +177,7 @@ class RedisStore implements Store {
     await this.#holds.renew();
     await this.#redis.set(KEYS.daemon(daemon.id), JSON.stringify(daemon), 'PX', lease);
     await this.#redis.sadd(KEYS.daemons, daemon.id);
-    return { stopRequested: (await this.#redis.exists(KEYS.stop(daemon.id))) > 0 };
+    return { stopRequested: await this.isStopRequested(daemon.id) };
   }
 
   async leave(daemonId: string): Promise<void> {

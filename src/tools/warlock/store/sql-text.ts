@@ -50,12 +50,8 @@ export function createTables({ tables, indexes, idColumn }: Dialect): string {
       error text,
       PRIMARY KEY (job_id, run)
     );
-    CREATE TABLE ${tables}daemons (
-      id text PRIMARY KEY,
-      record text NOT NULL,
-      expires_at bigint NOT NULL,
-      stop_requested boolean NOT NULL DEFAULT false
-    );
+    CREATE TABLE ${tables}daemons (id text PRIMARY KEY, record text NOT NULL, expires_at bigint NOT NULL);
+    CREATE TABLE ${tables}stops (daemon_id text PRIMARY KEY);
     CREATE TABLE ${tables}ticks (key text PRIMARY KEY, last_at bigint NOT NULL, job_id bigint);`;
 }
 

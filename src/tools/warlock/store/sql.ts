@@ -93,11 +93,13 @@ export abstract class SqlStore {
   }
 
   async requestStop(daemonId: string): Promise<void> {
-    await this.query(
-      `UPDATE ${this.dialect.tables}daemons SET stop_requested = true WHERE id = $1`,
-      daemonId,
-    );
+    await this.query(`INSERT INTO ${this.dialect.tables}stops VALUES ($1) ON CONFLICT DO NOTHING`, daemonId);
     await this.signal('control');
+  }
+
+  async isStopRequested(daemonId: string): Promise<boolean> {
+    const rows = await this.query(`SELECT 1 FROM ${this.dialect.tables}stops WHERE daemon_id = $1`, daemonId);
+    return rows.length > 0;
   }
 
   async now(): Promise<number> {
@@ -110,7 +112,7 @@ export abstract class SqlStore {
     const [row] = await this.query<{ stop_requested: unknown }>(
       `INSERT INTO ${tables}daemons (id, record, expires_at) VALUES ($1, $2, ${now} + $3)
        ON CONFLICT (id) DO UPDATE SET record = excluded.record, expires_at = excluded.expires_at
-       RETURNING stop_requested`,
+       RETURNING EXISTS (SELECT 1 FROM ${tables}stops WHERE daemon_id = $1) AS stop_requested`,
       daemon.id,
       JSON.stringify(daemon),
       lease,
@@ -119,6 +121,7 @@ export abstract class SqlStore {
   }
 
   async leave(daemonId: string): Promise<void> {
+    await this.query(`DELETE FROM ${this.dialect.tables}stops WHERE daemon_id = $1`, daemonId);
     await this.query(`DELETE FROM ${this.dialect.tables}daemons WHERE id = $1`, daemonId);
   }
 

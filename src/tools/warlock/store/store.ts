@@ -145,7 +145,9 @@ export interface Store {
   retry(id: string): Promise<boolean>;
   /** Those whose lease has not run out. */
   daemons(): Promise<DaemonRecord[]>;
+  /** The request stands until the daemon leaves, even if its lease runs out. */
   requestStop(daemonId: string): Promise<void>;
+  isStopRequested(daemonId: string): Promise<boolean>;
   close(): Promise<void>;
 
   /** Makes this a daemon's connection. Signals only save time: any of them may be lost. */
