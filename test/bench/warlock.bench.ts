@@ -1,5 +1,7 @@
 // No-op jobs at concurrency 10. Every worker is a process of its own and logs nothing for a job that succeeds.
 // PostgreSQL syncs its commits and SQLite its adds; Redis keeps nothing on disk, which favours BullMQ.
+import { mkdtempSync } from 'node:fs';
+import { join } from 'node:path';
 import pg from 'pg';
 import { startPostgres } from '../support/postgres-server.ts';
 import { startRedis } from '../support/redis-server.ts';
@@ -15,69 +17,70 @@ export default async function bench(): Promise<Result[]> {
     startPostgres({ settings: { fsync: 'on' } }),
     startRedis({ appendonly: 'no' }),
   ]);
-  let databases = 0;
-  async function newDatabase() {
-    const client = new pg.Client(postgres.url);
-    await client.connect();
-    await client.query(`CREATE DATABASE bench${++databases}`);
-    await client.end();
-    return postgres.url.replace(/\w+$/, `bench${databases}`);
-  }
-
+  const opened = [];
   try {
-    return await inTemporaryFolder(async (folder) => {
-      const peers = await measurePeers(folder, redis.url, newDatabase);
-      const onRedis = await trial(folder, hz(folder, `${redis.url}/1`), throughput, 4000);
-      return [
-        ...(await measureStore(folder, 'SQLite', async () => `sqlite:bench${++databases}.sqlite`, peers)),
-        ...(await measureStore(folder, 'PostgreSQL', newDatabase, peers)),
-        { name: 'Redis: throughput', unit: 'jobs/s', hz: onRedis.rate, peer: peers.sandboxed },
-      ];
+    return await inTemporaryFolder((root) => {
+      let count = 0;
+      return measure({
+        redis: redis.url,
+        SQLite: async () => `sqlite:${join(root, `bench${++count}.sqlite`)}`,
+        PostgreSQL: () => createDatabase(postgres.url, `bench${++count}`),
+        async enter(kind, ...args) {
+          opened.push(await kind(mkdtempSync(join(root, 'contender-')), ...args));
+          return opened.at(-1);
+        },
+      });
     });
   } finally {
+    for (const contender of opened) await contender.close();
     await Promise.all([postgres.stop(), redis.stop()]);
   }
 }
 
-async function trial(folder, contender, measure, option?) {
-  try {
-    return await measure(folder, contender, option);
-  } finally {
-    await contender.close();
+async function createDatabase(serverUrl, name) {
+  const client = new pg.Client(serverUrl);
+  await client.connect();
+  await client.query(`CREATE DATABASE ${name}`);
+  await client.end();
+  return serverUrl.replace(/\w+$/, name);
+}
+
+/** Half are due in a month. Half are due now, in the queue whose throughput is measured, at a lower priority. */
+async function addBacklog({ client }) {
+  for (let added = 0; added < BACKLOG; added += BACKLOG_BATCH) {
+    const kind = added < BACKLOG / 2 ? { delay: '30d', priority: 1 } : { queue: 'bulk', priority: -1 };
+    await client.batch(Array(BACKLOG_BATCH).fill({ job: 'job.cjs#run', args: [{}], ...kind }));
   }
 }
 
-async function measurePeers(folder, redisUrl, newDatabase) {
-  const worker = async (kind?) => graphile(folder, await newDatabase(), kind);
-  const sandboxed = await trial(folder, bullmq(folder, redisUrl), throughput, 15_000);
-  const plain = await trial(folder, await worker(), throughput, 5000);
-  const batched = await trial(folder, await worker('graphile-batched'), throughput, 60_000);
-  const { p50 } = await trial(folder, await worker(), latency);
-  return {
+async function measure(ground): Promise<Result[]> {
+  const { enter, redis, PostgreSQL } = ground;
+  const sandboxed = await throughput(await enter(bullmq, redis), 20_000);
+  const plain = await throughput(await enter(graphile, await PostgreSQL()), 5000, 1000);
+  const batched = await throughput(await enter(graphile, await PostgreSQL(), 'graphile-batched'), 60_000);
+  const peers = {
     sandboxed: ['BullMQ, sandboxed', sandboxed.rate],
     plain: ['graphile-worker', plain.rate],
     batched: ['graphile-worker, batched in-process', batched.rate],
-    latency: ['graphile-worker', p50],
   };
+  const onRedis = await throughput(await enter(hz, `${redis}/1`), 8000, 4000);
+  return [
+    ...(await measureStore('PostgreSQL', ground, peers)),
+    ...(await measureStore('SQLite', ground, peers)),
+    { name: 'Redis: throughput', unit: 'jobs/s', hz: onRedis.rate, peer: peers.sandboxed },
+  ];
 }
 
-/** Half are due in a month; half are due now, in the queue that is measured, behind the jobs that are. */
-async function addBacklog(_folder, contender) {
-  for (let added = 0; added < BACKLOG; added += BACKLOG_BATCH) {
-    const kind = added < BACKLOG / 2 ? { delay: '30d', priority: 1 } : { queue: 'bulk', priority: -1 };
-    await contender.client.batch(Array(BACKLOG_BATCH).fill({ job: 'job.cjs#run', args: [{}], ...kind }));
-  }
-}
+async function measureStore(name, { enter, [name]: newStore, PostgreSQL }, peers): Promise<Result[]> {
+  const isolated = await throughput(await enter(hz, await newStore()), 60_000);
+  const shared = await throughput(await enter(hz, await newStore(), { jobsPerRunner: 10 }), 60_000);
 
-async function measureStore(folder, name, newStore, peers): Promise<Result[]> {
-  const isolated = await trial(folder, hz(folder, await newStore()), throughput, 40_000);
-  const shared = await trial(folder, hz(folder, await newStore(), { jobsPerRunner: 10 }), throughput, 60_000);
-  const quiet = await trial(folder, hz(folder, await newStore()), latency, { idle: true });
-
-  const store = await newStore();
-  await trial(folder, hz(folder, store), addBacklog);
-  const fullQuiet = await trial(folder, hz(folder, store, { queues: { bulk: 0 } }), latency, { idle: true });
-  const full = await trial(folder, hz(folder, store, {}, { queue: 'bulk' }), throughput, 40_000);
+  const crowded = await newStore();
+  const parked = await enter(hz, crowded, { queues: { bulk: 0 } });
+  await addBacklog(parked);
+  const rivals = [await enter(hz, await newStore()), parked, await enter(graphile, await PostgreSQL())];
+  const [quiet, fullQuiet, peerQuiet] = await latency(rivals);
+  const full = await throughput(await enter(hz, crowded, {}, { queue: 'bulk' }), 60_000);
 
   const row = (measure, unit, figure, rest) => ({ name: `${name}: ${measure}`, unit, hz: figure, ...rest });
   const empty = (figure) => ['hz, no backlog', figure];
@@ -85,7 +88,7 @@ async function measureStore(folder, name, newStore, peers): Promise<Result[]> {
     row('throughput', 'jobs/s', isolated.rate, { peer: peers.sandboxed, atLeast: 2 }),
     row('throughput', 'jobs/s', isolated.rate, { peer: peers.plain }),
     row('throughput, jobsPerRunner 10', 'jobs/s', shared.rate, { peer: peers.batched }),
-    row('add to start, p50', 'ms', quiet.p50, { peer: peers.latency, atMost: 1.5 }),
+    row('add to start, p50', 'ms', quiet.p50, { peer: ['graphile-worker', peerQuiet.p50], atMost: 1.5 }),
     row('idle CPU', '%', quiet.idleCpu, { atMost: 1 }),
     row('a million waiting, throughput', 'jobs/s', full.rate, { peer: empty(isolated.rate), atLeast: 0.5 }),
     row('a million waiting, add to start', 'ms', fullQuiet.p50, { peer: empty(quiet.p50), atMost: 1.5 }),

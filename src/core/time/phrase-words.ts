@@ -55,7 +55,7 @@ const ORDINALS = [
   'twelfth',
 ];
 
-/** Hours ahead of UTC. Abbreviations that several regions use, such as IST, are left out. */
+/** Hours ahead of UTC. IST and the like have no leading meaning, and are left out. */
 export const ZONE_ABBREVIATIONS = new Map(
   Object.entries({
     ...{ z: 0, ut: 0, utc: 0, gmt: 0, wet: 0, west: 1, bst: 1, cet: 1, cest: 2, eet: 2, eest: 3, msk: 3 },

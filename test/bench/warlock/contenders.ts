@@ -24,6 +24,7 @@ export function hz(folder, store, settings = {}, jobOptions = {}) {
   );
   const client = new Warlock({ cwd: folder });
   return {
+    folder,
     client,
     add: (payloads) =>
       client.batch(payloads.map((payload) => ({ job: 'job.cjs#run', args: [payload], ...jobOptions }))),
@@ -37,6 +38,7 @@ export function hz(folder, store, settings = {}, jobOptions = {}) {
 export function bullmq(folder, url) {
   const queue = new Queue('bench', { connection: { host: '127.0.0.1', port: Number(new URL(url).port) } });
   return {
+    folder,
     add: (payloads) => queue.addBulk(payloads.map((data) => ({ name: 'run', data }))),
     start: () => startProcess([PEER, 'bullmq', url], folder),
     done: () => queue.getCompletedCount(),
@@ -53,6 +55,7 @@ export async function graphile(folder, url, kind = 'graphile') {
   const sql = async (text) => (await utils.withPgClient((client) => client.query(text))).rows;
   let added = 0;
   return {
+    folder,
     async add(payloads) {
       // It orders jobs by time alone, so each gets its own.
       const runAt = () => new Date(1e12 + added++);

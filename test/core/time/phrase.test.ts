@@ -1,7 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseWhen } from '../../../src/core/time/phrase.ts';
 import { fromWallTime, timeZone, toWallTime } from '../../../src/core/time/zone.ts';
+import { ROOT } from '../../support/project.ts';
 import cases from './fixtures/when.json' with { type: 'json' };
 
 // A Wednesday, 10:20:30 in New York.
@@ -133,4 +136,14 @@ test('wall times agree with Intl, and lead back to their first occurrence', () =
     expect(toWallTime(first, timeZone(name))).toBe(wall);
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test('the examples in the docs', () => {
+  const page = readFileSync(join(ROOT, 'docs/times.md'), 'utf8');
+  const rows = [...page.matchAll(/^\| `(.+)` +\| (\S+ \S+) +\|$/gm)];
+  expect(rows.length).toBeGreaterThan(20);
+  for (const [, phrase, meaning] of rows) {
+    const shown = new Date(parseWhen(phrase, NOW)).toLocaleString('sv', { timeZone: NOW.timezone });
+    expect(shown.slice(0, 16), phrase).toBe(meaning);
+  }
 });

@@ -84,6 +84,21 @@ test('a run that is still going makes its entry skip ticks, unless they may over
   await site.started('alone', 2);
 });
 
+test('a tick during a drain leaves its job for the next daemon', async () => {
+  const site = workshop({ concurrency: 1 });
+  const daemon = await site.daemon();
+  await site.add('hold', 'long');
+  await site.started('long');
+  site.configure({ schedule: [everySecond('tick')] });
+  await daemon.reload();
+  const stopping = daemon.stop();
+  for (const { id } of await site.client.jobs({ state: 'pending' })) await site.client.cancel(id);
+  await until(async () => (await site.client.jobs({ state: 'pending' })).length > 0);
+  site.letGo('long');
+  await stopping;
+  expect(await site.client.jobs({ state: 'pending' })).toMatchObject([{ args: ['tick'] }]);
+});
+
 test('ticks that no daemon saw make one run with catchUp, and none without', async () => {
   const site = workshop();
   const first = await site.daemon();

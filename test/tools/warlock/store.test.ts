@@ -123,6 +123,7 @@ describe.each(STORES)('on $name', ({ name, create, shared }) => {
       job({ priority: 5 }),
       job(),
       job({ priority: -1 }),
+      job({ at: Date.parse('9999-01-01') }),
     ]);
     const worker = await daemon();
     expect(ids(await worker.claim(2))).toEqual([high, first]);

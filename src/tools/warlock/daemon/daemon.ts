@@ -148,8 +148,7 @@ class RunningDaemon {
   }
 
   get #record(): DaemonRecord {
-    // A daemon on its way out fires nothing, so its schedule must not override another's.
-    const schedule = this.#state === 'stopping' ? [] : this.#plan.schedule.map((entry) => entry.key);
+    const schedule = this.#plan.schedule.map((entry) => entry.key);
     return { ...this.#info, schedule, loadedAt: this.#loadedAt };
   }
 
@@ -256,7 +255,10 @@ class RunningDaemon {
       );
     }
     const deadline = setTimeout(() => this.#dispatcher.interruptAll(), drainTimeout);
-    await Promise.all([this.#dispatcher.drain(), this.#scheduler.stop(), this.#reloading]);
+    await this.#dispatcher.drain();
+    // Only now, so that a tick during a long drain leaves its job for the next daemon.
+    await this.#reloading;
+    await this.#scheduler.stop();
     clearTimeout(deadline);
     clearInterval(this.#poll);
 

@@ -10,6 +10,7 @@ import type { AttemptEvent } from './events.ts';
 const OUTAGE_BACKOFF = { initial: 50, max: 1000 };
 /** While runners have work at hand, results wait this long for company. */
 const LINGER = 20;
+const LOGS_AT_ONCE = 100;
 /** Anything further off is left to a later poll, as Node's timers end at 24 days. */
 const LONGEST_TIMER = 60_000;
 
@@ -139,9 +140,11 @@ export class Feed {
   }
 
   async #saveLogs(attempts: readonly Attempt[]): Promise<void> {
-    if (attempts.length === 0) return;
-    for (const { output } of attempts) if (output) output.unsaved = false;
-    await this.#options.store.saveLogs(attempts.map((attempt) => attempt.toLog()));
+    for (let start = 0; start < attempts.length; start += LOGS_AT_ONCE) {
+      const part = attempts.slice(start, start + LOGS_AT_ONCE);
+      for (const { output } of part) if (output) output.unsaved = false;
+      await this.#options.store.saveLogs(part.map((attempt) => attempt.toLog()));
+    }
   }
 
   /** Stops jobs that were cancelled or taken away, hands back strays, and saves the output so far. */
