@@ -1,5 +1,6 @@
 import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
+import { registerSchemaCommands } from './commands/schema/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
 import { addViewCommands } from './commands/view/index.ts';
@@ -16,6 +17,7 @@ export function createProgram(): Command {
     .configureOutput({ outputError() {} })
     .addHelpText('after', examples('hz snapshot "Add users"', 'hz migrate', 'hz migrate --help'));
 
+  registerSchemaCommands(program);
   addRoutesCommands(program);
   addWarlockCommands(program);
   addMetricCommands(program);

@@ -1,0 +1,24 @@
+import type { Command } from '../../command.ts';
+import { registerCheckpoint } from './checkpoint.ts';
+import { registerMark } from './mark.ts';
+import { registerMigrate } from './migrate.ts';
+import { registerNew } from './new.ts';
+import { registerReplay } from './replay.ts';
+import { registerReset } from './reset.ts';
+import { registerRollback } from './rollback.ts';
+import { registerSchema } from './schema.ts';
+import { registerSnapshot } from './snapshot.ts';
+import { registerStatus } from './status.ts';
+
+export function registerSchemaCommands(program: Command): void {
+  registerSnapshot(program);
+  registerMigrate(program);
+  registerStatus(program);
+  registerRollback(program);
+  registerReplay(program);
+  registerNew(program);
+  registerMark(program);
+  registerCheckpoint(program);
+  registerSchema(program);
+  registerReset(program);
+}

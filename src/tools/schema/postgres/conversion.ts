@@ -1,0 +1,145 @@
+import type { Plan } from '../model/kind.ts';
+import type { Key, SchemaObject } from '../model/objects.ts';
+import { quoteName } from '../sql/compose.ts';
+import type { TypeFacts } from './column-type.ts';
+
+/** One end of a conversion. */
+export interface ValueType extends TypeFacts {
+  type: string;
+  /** Those of the column or composite type that has it. */
+  dependsOn: readonly Key[];
+}
+
+export interface Conversion {
+  /** Absent where PostgreSQL's own assignment cast does the job. */
+  using?: string;
+  /** True of a value that would be rounded or cut short. */
+  loses?: string | undefined;
+  /** Defaults and foreign keys stay valid across it. */
+  gentle?: boolean;
+}
+
+const INTEGER = /^(smallint|integer|bigint)$/;
+const JSON_TYPE = /^jsonb?$/;
+const TIME_OF_DAY = /^time(tz)?\b/;
+/** Categories whose types have assignment casts among themselves. */
+const FAMILIES = ['N', 'D', 'T', 'I', 'V'];
+
+const bare = (type: string) => type.replace(/\([\d,-]+\)/, '');
+const modifiers = (type: string) =>
+  (/\(([\d,-]+)\)/.exec(type)?.[1] ?? '').split(',').filter(Boolean).map(Number);
+
+/** How to turn `value` of one type into another without losing anything unnoticed. */
+export function conversion(value: string, from: ValueType, to: ValueType, plan: Plan): Conversion {
+  if (from.type === to.type || from.base === to.base) return { gentle: true };
+  if (from.category === 'A' || to.category === 'A') return arrayConversion(value, from, to, plan);
+  if (from.base === 'bytea' && to.category === 'S') return { using: `convert_from(${value}, 'UTF8')` };
+  if (from.category === 'S' && to.base === 'bytea') return { using: `convert_to(${value}::text, 'UTF8')` };
+  if (to.category === 'S') return { loses: cutsText(value, from, to), gentle: from.category === 'S' };
+  if (from.category === 'C' && to.category === 'C') return compositeConversion(value, from, to, plan);
+
+  if (from.category === to.category && FAMILIES.includes(to.category)) {
+    return { loses: widens(from.base, to.base) ? undefined : changesValue(value, from, to), gentle: true };
+  }
+  if (from.category === 'N' && to.category === 'B') {
+    return { using: `${value}::integer::boolean`, loses: `${value} NOT IN (0, 1)` };
+  }
+  if (from.category === 'B' && to.category === 'N') return { using: `${value}::integer` };
+  if (JSON_TYPE.test(to.base) && from.category !== 'S') return { using: `to_${to.base}(${value})` };
+
+  const text = JSON_TYPE.test(from.base) ? `(${value} #>> '{}')` : `${value}::text`;
+  return { using: `${text}::${to.type}`, loses: roundsOnInput(text, to.base) };
+}
+
+function cutsText(value: string, from: ValueType, to: ValueType): string | undefined {
+  const [limit] = modifiers(to.base);
+  if (limit === undefined && !['name', '"char"'].includes(to.base)) return undefined;
+  const [oldLimit = Number.POSITIVE_INFINITY] = modifiers(from.base);
+  if (bare(from.base) === bare(to.base) && oldLimit <= (limit ?? 0)) return undefined;
+  // char(n) ignores trailing blanks, and so does this comparison for it.
+  const original = bare(to.base) === 'char' ? `rtrim(${value}::text)` : `${value}::text`;
+  return `${original} <> ${value}::text::${to.base}::text`;
+}
+
+function widens(from: string, to: string): boolean {
+  const [[precision, scale = 0], [newPrecision, newScale = 0]] = [modifiers(from), modifiers(to)];
+  // Too large a number is an error by itself.
+  if (INTEGER.test(from) && (INTEGER.test(to) || bare(to) === 'numeric')) return newScale >= 0;
+  if (bare(from) === 'numeric' && bare(to) === 'numeric') {
+    return newPrecision === undefined || (precision !== undefined && newScale >= scale);
+  }
+  if (/^(date|timestamp)/.test(from) && to.startsWith('timestamp'))
+    return (newPrecision ?? 6) >= (precision ?? 6);
+  return to === 'double precision' && ['smallint', 'integer', 'real'].includes(from);
+}
+
+function changesValue(value: string, from: ValueType, to: ValueType): string {
+  if (TIME_OF_DAY.test(to.base) && !TIME_OF_DAY.test(from.base)) return `${value} IS NOT NULL`;
+  return `${value} <> ${value}::${to.base}::${from.base}`;
+}
+
+/** Input functions round to the type's precision without a word. */
+function roundsOnInput(text: string, type: string): string | undefined {
+  const wider = bare(type)
+    .replace(/^date\b/, 'timestamp')
+    .replace(/^(real|double precision)\b/, 'numeric')
+    .replace(/^char\b/, 'bpchar')
+    .replace(/^bit(?! )/, 'varbit');
+  return wider === type ? undefined : `${text}::${wider} <> ${text}::${type}::${wider}`;
+}
+
+function arrayConversion(value: string, from: ValueType, to: ValueType, plan: Plan): Conversion {
+  if (JSON_TYPE.test(to.base)) return { using: `to_${to.base}(${value})` };
+  if (to.category !== 'A') {
+    const item = `${value}[array_lower(${value}, 1)]::text`;
+    const loses = [`cardinality(${value}) > 1`, roundsOnInput(item, to.base)].filter(Boolean).join(' OR ');
+    return { using: `${item}::${to.type}`, loses };
+  }
+  const text =
+    from.category === 'A'
+      ? `${value}::text`
+      : `(CASE WHEN ${value} IS NOT NULL THEN ARRAY[${value}] END)::text`;
+  const using = `${text}::${to.type}`;
+  // Text carries attributes by position, which is right only if each one comes out under its name.
+  const mixesUp = compositeOf(to, plan.target) && `to_jsonb(${value}) <> to_jsonb(${using})`;
+  return { using, loses: mixesUp || roundsOnInput(text, to.base) };
+}
+
+type Composite = SchemaObject<
+  { attributes: { name: string; type: string }[] },
+  { type: string; attributes: TypeFacts[] }
+>;
+
+function compositeOf(type: ValueType, objects: Plan['current']): Composite | undefined {
+  const composites = type.dependsOn
+    .map((key) => objects.get(key))
+    .filter((object) => object?.kind === 'composite');
+  return (composites as Composite[]).find(({ facts }) => facts.type === type.base.replace(/\[\]$/, ''));
+}
+
+function attributeTypes({ spec, facts, dependsOn }: Composite): Map<string, ValueType> {
+  return new Map(
+    spec.attributes.map(({ name, type }, index) => [
+      name,
+      { ...(facts.attributes[index] as TypeFacts), type, dependsOn },
+    ]),
+  );
+}
+
+/** Attributes go by name; one that is new starts as NULL. */
+function compositeConversion(value: string, from: ValueType, to: ValueType, plan: Plan): Conversion {
+  const [before, after] = [compositeOf(from, plan.current), compositeOf(to, plan.target)];
+  if (!before || !after) return { using: `${value}::text::${to.type}` };
+  const oldTypes = attributeTypes(before);
+  const fields = [...attributeTypes(after)].map(([name, type]) => {
+    const oldType = oldTypes.get(name);
+    const field = `(${value}).${quoteName(name)}`;
+    return oldType ? { using: field, ...conversion(field, oldType, type, plan) } : { using: 'NULL' };
+  });
+  const row = `ROW(${fields.map(({ using }) => using).join(', ')})::${to.type}`;
+  const losses = fields.flatMap((field) => ('loses' in field && field.loses) || []);
+  return {
+    using: `CASE WHEN num_nonnulls(${value}) = 1 THEN ${row} END`,
+    loses: losses.join(' OR ') || undefined,
+  };
+}

@@ -1,0 +1,18 @@
+import type { Planner } from '../model/dialect.ts';
+import { planRenames } from '../plan/renames.ts';
+import { build } from './build.ts';
+import { Names } from './names.ts';
+import { probesFor } from './reprint.ts';
+import { afterNewSchemas, joinParents, leaveParents } from './stages/families.ts';
+import { lateStage, mainStage } from './stages/main.ts';
+import { movePartitionRows } from './stages/partitions.ts';
+import { refreshStage } from './stages/refresh.ts';
+import { retireObjects } from './stages/retire.ts';
+
+export const planner: Planner = {
+  renames: async (round) => afterNewSchemas(round, await planRenames(round)),
+  stages: [leaveParents, retireObjects, movePartitionRows, joinParents, mainStage, lateStage, refreshStage],
+  build,
+  // Which schema is the default makes no difference to whether there are probes.
+  mayBeReprint: (a, b) => probesFor(a, b, new Names('public')) !== undefined,
+};

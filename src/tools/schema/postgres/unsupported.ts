@@ -1,0 +1,81 @@
+import { quoteName } from '../sql/compose.ts';
+import type { AddressBook } from './dependencies.ts';
+import { addressOf, USER_OID } from './kind.ts';
+import { literal } from './names.ts';
+
+// Whatever the catalogs hold and no kind has claimed is unsupported, so a new sort of object cannot go unnoticed.
+
+/** Rows of these are parts of other objects, or data. */
+const NOT_OBJECTS = "'pg_enum', 'pg_amop', 'pg_amproc', 'pg_largeobject_metadata'";
+
+export const CATALOGS_QUERY = `
+  SELECT c.relname AS name FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid AND a.attname = 'oid'
+  WHERE c.relnamespace = 'pg_catalog'::regnamespace AND c.relkind = 'r' AND NOT c.relisshared
+    AND c.relname NOT IN (${NOT_OBJECTS}) AND has_table_privilege(c.oid, 'SELECT')`;
+
+/** The rows of each catalog that stand for themselves: no internal part, member of an extension or inherited copy. */
+export function inventoryQuery(catalogs: readonly string[]): string {
+  const rowsOf = (catalog: string) => `
+    SELECT ${literal(catalog)} AS catalog, ARRAY(
+      SELECT x.oid FROM pg_catalog.${quoteName(catalog)} x WHERE x.oid >= ${USER_OID} ${FILTERS[catalog] ?? ''}
+      EXCEPT SELECT objid FROM pg_depend
+      WHERE classid = ${literal(catalog)}::regclass AND objsubid = 0 AND deptype IN ('i', 'e', 'P')
+    ) AS oids`;
+  return catalogs.map(rowsOf).join(' UNION ALL ');
+}
+
+const FILTERS: Record<string, string> = {
+  pg_class: "AND x.relnamespace <> 'pg_toast'::regnamespace AND x.relpersistence <> 't'",
+  pg_namespace: "AND x.nspname !~ '^pg_'",
+  // A domain's NOT NULL has a row from PostgreSQL 17, and is read as the domain's flag.
+  pg_constraint: "AND NOT (x.contype = 'n' AND x.contypid <> 0)",
+};
+
+export interface InventoryRow {
+  catalog: string;
+  oids: string[];
+}
+
+/** Settings of objects that hz knows, for which its specs have no field. */
+export const ODDITIES_QUERY = `
+  SELECT c.relnamespace::regnamespace::text AS schema, format('the type of the typed table %s', c.oid::regclass) AS description
+  FROM pg_class c WHERE c.reloftype <> 0
+  UNION ALL
+  SELECT c.relnamespace::regnamespace::text, format('the settings of column %I of %s', a.attname, c.oid::regclass)
+  FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_type t ON t.oid = a.atttypid
+  WHERE c.oid >= ${USER_OID} AND c.relkind IN ('m', 'i', 'I') AND a.attnum > 0
+    AND (a.attstattarget >= 0 OR c.relkind = 'm' AND (a.attstorage <> t.typstorage OR a.attoptions IS NOT NULL))
+  UNION ALL
+  SELECT c.relnamespace::regnamespace::text, format('the firing of trigger %I on the partition %s', g.tgname, c.oid::regclass)
+  FROM pg_trigger g JOIN pg_trigger p ON p.oid = g.tgparentid JOIN pg_class c ON c.oid = g.tgrelid
+  WHERE g.tgenabled <> p.tgenabled AND NOT p.tgisinternal
+  UNION ALL
+  SELECT o.schema, format('the security label on %s %s', o.type, o.identity)
+  FROM pg_seclabel l, pg_identify_object(l.classoid, l.objoid, l.objsubid) o`;
+
+export interface Unsupported {
+  /** As SQL writes it. */
+  schema: string | null;
+  description: string;
+}
+
+/** A query that names what is left over. It runs even for nothing, so that the number of queries is fixed. */
+export function leftoversQuery(inventory: readonly InventoryRow[], book: AddressBook): string {
+  const all = inventory.flatMap(({ catalog, oids }) =>
+    oids.map((oid) => ({ catalog, oid, address: addressOf(catalog, oid) })),
+  );
+  const unclaimed = all.filter(({ address }) => !book.containing(address));
+  const parts = book.partsWithin(new Set(unclaimed.map(({ address }) => address)));
+  const leftovers = unclaimed.filter(({ address }) => !parts.has(address));
+  // The parts of an extension's tables and of temporary tables hang on nothing that hz manages.
+  return `
+    SELECT o.schema, CASE WHEN x.indisvalid = false THEN 'invalid ' ELSE '' END || o.type || ' ' || o.identity AS description
+    FROM json_to_recordset(${literal(JSON.stringify(leftovers))}) AS l (catalog regclass, oid oid)
+    CROSS JOIN pg_identify_object(l.catalog, l.oid, 0) o
+    LEFT JOIN pg_index x ON l.catalog = 'pg_class'::regclass AND x.indexrelid = l.oid
+    WHERE o.identity IS NOT NULL AND coalesce(o.schema, '') !~ '^pg_(toast_)?temp' AND NOT EXISTS (
+      SELECT FROM pg_depend d JOIN pg_class t ON d.refclassid = 'pg_class'::regclass AND t.oid = d.refobjid
+      WHERE (d.classid, d.objid, d.deptype) = (l.catalog, l.oid, 'a') AND (t.relpersistence = 't' OR EXISTS (
+        SELECT FROM pg_depend e WHERE (e.classid, e.objid, e.deptype) = (d.refclassid, t.oid, 'e')))
+    )`;
+}
