@@ -124,7 +124,6 @@ export interface Round extends Plan {
   kinds: Kinds;
   /** The schema before the first round. */
   initial: ReadonlyMap<Key, SchemaObject>;
-  /** Objects that were moved aside under a temporary name, with the keys of their replacements. */
   retired: Map<Key, Key>;
   /** Everything that the earlier rounds did. */
   done: readonly Action[];

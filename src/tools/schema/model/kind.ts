@@ -5,6 +5,8 @@ import type { Key, SchemaObject } from './objects.ts';
 export interface Plan {
   current: ReadonlyMap<Key, SchemaObject>;
   target: ReadonlyMap<Key, SchemaObject>;
+  /** Objects that were moved aside under a temporary name, with the keys of their replacements. */
+  retired?: ReadonlyMap<Key, Key>;
 }
 
 /**
@@ -15,6 +17,8 @@ export interface Change {
   actions: Action[];
   /** Things of the target that must stand first. */
   needs?: Key[];
+  /** Dependencies that will do as they are now, whatever else happens to them. */
+  ignores?: Key[];
   /** Things of the current schema that must last until this is done. */
   releases?: Key[];
   /** It waits until the dependants that go are gone. */

@@ -94,7 +94,7 @@ function alterSteps(kinds: Kinds, plan: Plan, { before, after, changes }: Altera
     {
       ...step,
       provides: namesOf(after),
-      needs: [...step.needs, ...wanted],
+      needs: [...step.needs, ...wanted.filter((key) => !main.ignores?.includes(key))],
       removes: main.retypes || main.afterDependants ? [before.key] : [],
       releases: [...step.releases, ...abandoned],
     },

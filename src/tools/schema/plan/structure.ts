@@ -27,7 +27,7 @@ export function planStructure(kinds: Kinds, plan: Plan, options: StructureOption
   const forced = new Set(options.forced);
   const separate = new Set<Key>();
   const target = new Map(plan.target);
-  const attempt = { current: plan.current, target };
+  const attempt = { ...plan, target };
 
   for (;;) {
     const changes = findChanges(kinds, attempt, { late, forced });

@@ -1,7 +1,7 @@
 import { append } from '../../../core/values.ts';
 import type { Action } from '../model/actions.ts';
 import { isKind } from '../model/kind.ts';
-import { indexByKey, type Key, type SchemaModel, type SchemaObject } from '../model/objects.ts';
+import { indexByKey, type Key, type SchemaModel, type SchemaObject, sibling } from '../model/objects.ts';
 import { planStructure } from '../plan/structure.ts';
 import { columnKind } from './kinds/column.ts';
 import { kinds } from './kinds.ts';
@@ -56,5 +56,14 @@ function asFirstMade(object: SchemaObject, objects: SchemaModel['objects']): Sch
   const parent = objects.get(object.follows ?? '');
   if (!isKind(object, columnKind) || !isKind(parent, columnKind) || object.local) return [object];
   const { schema, table } = object.spec;
-  return [{ ...object, spec: { ...parent.spec, statistics: undefined, options: undefined, schema, table } }];
+  const column = {
+    ...object,
+    spec: { ...parent.spec, statistics: undefined, options: undefined, schema, table },
+  };
+  const [key, inherited] = [sibling(object.key, 'default'), objects.get(sibling(parent.key, 'default'))];
+  if (!inherited || objects.has(key)) return [column];
+  return [
+    column,
+    { ...inherited, key, owner: object.key, late: true, spec: { ...inherited.spec, schema, table } },
+  ];
 }

@@ -17,6 +17,10 @@ export const TYPE_COLUMNS = `
   CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) END AS base,
   CASE WHEN a.attcollation <> t.typcollation THEN a.attcollation::regcollation::text END AS collation`;
 
+/** The options of pg_attribute `a`, or null. Recent minor releases keep a version marker of their own among them. */
+export const COLUMN_OPTIONS = `
+  CASE WHEN a.attoptions IS NOT NULL THEN nullif(ARRAY(SELECT o FROM unnest(a.attoptions) o WHERE o !~ '^pg_attver='), '{}') END`;
+
 /** The spelling that people use, in place of the standard's long one. */
 export function shortType(type: string): string {
   return type

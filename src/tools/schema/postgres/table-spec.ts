@@ -19,7 +19,13 @@ const tuning = {
   options,
 };
 
-const column = v.strictObject({ ...columnEntries, identity: v.optional(identity), ...tuning });
+const column = v.strictObject({
+  ...columnEntries,
+  /** Kept from PostgreSQL 18, and ignored before. */
+  not_null_name: v.optional(name),
+  identity: v.optional(identity),
+  ...tuning,
+});
 export type Column = v.InferOutput<typeof column>;
 
 /** Only the given fields change. Null takes a setting away. */

@@ -27,7 +27,8 @@ function columnSql(column: Column, table: Named, names: Names): string {
     hasDefault && `DEFAULT ${expressionSql(column.default ?? '')}`,
     generated && `GENERATED ALWAYS AS (${joinLines(generated)}) ${column.virtual ? 'VIRTUAL' : 'STORED'}`,
     identity && identitySql(identity, table, names),
-    column.not_null && 'NOT NULL',
+    column.not_null_name && `CONSTRAINT ${quoteName(column.not_null_name)}`,
+    (column.not_null || column.not_null_name) && 'NOT NULL',
   );
 }
 

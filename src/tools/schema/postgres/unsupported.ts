@@ -1,4 +1,5 @@
 import { quoteName } from '../sql/compose.ts';
+import { COLUMN_OPTIONS } from './column-type.ts';
 import type { AddressBook } from './dependencies.ts';
 import { addressOf, USER_OID } from './kind.ts';
 import { literal } from './names.ts';
@@ -27,8 +28,8 @@ export function inventoryQuery(catalogs: readonly string[]): string {
 const FILTERS: Record<string, string> = {
   pg_class: "AND x.relnamespace <> 'pg_toast'::regnamespace AND x.relpersistence <> 't'",
   pg_namespace: "AND x.nspname !~ '^pg_'",
-  // A domain's NOT NULL has a row from PostgreSQL 17, and is read as the domain's flag.
-  pg_constraint: "AND NOT (x.contype = 'n' AND x.contypid <> 0)",
+  // NOT NULL has rows in recent versions, and is read as a flag of its column or domain.
+  pg_constraint: "AND x.contype <> 'n'",
 };
 
 export interface InventoryRow {
@@ -44,7 +45,7 @@ export const ODDITIES_QUERY = `
   SELECT c.relnamespace::regnamespace::text, format('the settings of column %I of %s', a.attname, c.oid::regclass)
   FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_type t ON t.oid = a.atttypid
   WHERE c.oid >= ${USER_OID} AND c.relkind IN ('m', 'i', 'I') AND a.attnum > 0
-    AND (a.attstattarget >= 0 OR c.relkind = 'm' AND (a.attstorage <> t.typstorage OR a.attoptions IS NOT NULL))
+    AND (a.attstattarget >= 0 OR c.relkind = 'm' AND (a.attstorage <> t.typstorage OR ${COLUMN_OPTIONS} IS NOT NULL))
   UNION ALL
   SELECT c.relnamespace::regnamespace::text, format('the firing of trigger %I on the partition %s', g.tgname, c.oid::regclass)
   FROM pg_trigger g JOIN pg_trigger p ON p.oid = g.tgparentid JOIN pg_class c ON c.oid = g.tgrelid

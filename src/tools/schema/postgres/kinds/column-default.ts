@@ -75,9 +75,9 @@ export function continueNumbering(columnKey: Key, oldColumn: Key, plan: Plan): C
     from: from && toReference(from.sequence),
     descending: wanted.descending,
   });
-  return [
-    { actions: [fill('sequence', spec)], needs: [wanted.key, columnKey], releases: from && [from.key] },
-  ];
+  // A column that was numbered holds numbers already, and its new type may have to wait for this step.
+  const needs = old ? [wanted.key] : [wanted.key, columnKey];
+  return [{ actions: [fill('sequence', spec)], needs, releases: from && [from.key] }];
 }
 
 interface DefaultRow {

@@ -6,6 +6,7 @@ import { joinLines, toLines } from '../../model/specs.ts';
 import { quoteName, words } from '../../sql/compose.ts';
 import { unwrap } from '../../sql/cursor.ts';
 import {
+  COLUMN_OPTIONS,
   collationName,
   shortType,
   TYPE_COLUMNS,
@@ -22,6 +23,8 @@ export type ColumnSpec = OnTable & Omit<Column, 'default' | 'identity' | 'primar
 
 interface Facts extends TypeFacts {
   usualStorage: Column['storage'];
+  /** Set when its constraint is read, from PostgreSQL 18. */
+  notNullName?: string;
 }
 
 export type ColumnObject = SchemaObject<ColumnSpec, Facts>;
@@ -90,8 +93,8 @@ export const columnKind: PostgresKind<ColumnSpec, Facts, Row> = {
     SELECT a.attrelid AS table, a.attnum AS number, a.attname AS name, ${TYPE_COLUMNS},
       a.attnotnull ${version >= 180_000 ? `AND NOT EXISTS (${UNUSUAL_NOT_NULL})` : ''} AS not_null,
       a.attgenerated AS generation, a.attstorage AS storage, t.typstorage AS usual_storage,
-      a.attcompression AS compression, nullif(a.attstattarget, -1) AS statistics, a.attoptions AS options,
-      a.attislocal AS local,
+      a.attcompression AS compression, nullif(a.attstattarget, -1) AS statistics, a.attislocal AS local,
+      ${COLUMN_OPTIONS} AS options,
       CASE WHEN a.attgenerated <> '' THEN (
         SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef WHERE (adrelid, adnum) = (a.attrelid, a.attnum)
       ) END AS generated,

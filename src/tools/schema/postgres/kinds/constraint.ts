@@ -4,7 +4,7 @@ import { alter, drop, rename, verb } from '../../model/actions.ts';
 import { equal, without } from '../../model/compare.ts';
 import { isKind } from '../../model/kind.ts';
 import { compact, type Key, nonEmpty, oneOrMany } from '../../model/objects.ts';
-import { joinLines, name, toLines } from '../../model/specs.ts';
+import { flag, joinLines, name, toLines } from '../../model/specs.ts';
 import { quoteName, words } from '../../sql/compose.ts';
 import { Cursor, unwrap } from '../../sql/cursor.ts';
 import { addConstraintSql, type ConstraintSpec, constraintSchema } from '../constraint-sql.ts';
@@ -20,7 +20,7 @@ import {
   relationName,
   USER_OID,
 } from '../kind.ts';
-import { type Names, schema } from '../names.ts';
+import { dollarQuoted, type Names, schema } from '../names.ts';
 import { columnKind } from './column.ts';
 
 const TYPES = {
@@ -59,6 +59,7 @@ interface Row {
     nulls_not_distinct: boolean;
   } | null;
   parent: { table: string; name: string } | null;
+  in_family: boolean;
 }
 
 /** Inherited foreign keys are left out: PostgreSQL keeps them in step by itself. */
@@ -87,7 +88,8 @@ const query = (version: number) => `
       SELECT json_build_object('table', p.conrelid, 'name', p.conname)
       FROM pg_inherits i JOIN pg_constraint p ON p.conrelid = i.inhparent
       WHERE i.inhrelid = k.conrelid AND (p.oid = k.conparentid OR p.conname = k.conname) ORDER BY i.inhseqno LIMIT 1
-    ) END AS parent
+    ) END AS parent,
+    k.contype = 'n' AND k.conrelid IN (SELECT inhrelid FROM pg_inherits UNION SELECT inhparent FROM pg_inherits) AS in_family
   FROM pg_constraint k JOIN pg_class t ON t.oid = k.conrelid
   WHERE k.conrelid >= ${USER_OID} AND k.contype <> 't' AND NOT (k.contype = 'f' AND k.conparentid <> 0)
   ORDER BY t.relname, k.conname, t.relnamespace::regnamespace::text`;
@@ -161,8 +163,11 @@ export const constraintKind: PostgresKind<Spec, { references: Key | undefined },
     alter: verb(v.strictObject({ ...partEntries, validate: v.literal(true) }), (spec, names: Names) => {
       return `ALTER TABLE ${names.table(spec)} VALIDATE CONSTRAINT ${quoteName(spec.name)}`;
     }),
-    rename: verb(v.strictObject({ ...partEntries, to: name }), (spec, names: Names) => {
-      return `ALTER TABLE ${names.table(spec)} RENAME CONSTRAINT ${quoteName(spec.name)} TO ${quoteName(spec.to)}`;
+    rename: verb(v.strictObject({ ...partEntries, to: name, if_exists: flag }), (spec, names: Names) => {
+      const sql = `ALTER TABLE ${names.table(spec)} RENAME CONSTRAINT ${quoteName(spec.name)} TO ${quoteName(spec.to)}`;
+      return spec.if_exists
+        ? `DO ${dollarQuoted(`BEGIN ${sql}; EXCEPTION WHEN undefined_object THEN END`)}`
+        : sql;
     }),
     drop: dropPartVerb((constraint, table) => `ALTER TABLE ${table} DROP CONSTRAINT ${constraint}`, {
       catalog: 'pg_constraint',
@@ -184,7 +189,13 @@ export const constraintKind: PostgresKind<Spec, { references: Key | undefined },
         : undefined;
     // An ordinary NOT NULL comes and goes with its column's flag; only its name is its own.
     const isFlag = row.type === 'n' && !spec.not_valid && !spec.no_inherit;
-    if (isFlag) follows = catalog.key('column', table.schema, table.name, String(spec.column));
+    // In a family of tables, such a name can neither be chosen for a child nor always be changed.
+    if (isFlag && row.in_family) return undefined;
+    const column = isFlag ? catalog.at(addressOf('pg_class', row.table, row.columns?.[0])) : undefined;
+    if (isKind(column, columnKind)) {
+      follows = column.key;
+      column.facts.notNullName = row.name;
+    }
     return {
       key: catalog.key('constraint', table.schema, table.name, row.name),
       address: addressOf('pg_constraint', row.oid),
@@ -202,7 +213,12 @@ export const constraintKind: PostgresKind<Spec, { references: Key | undefined },
   survivesTypeChange: ({ spec }, gently) => gently || spec.type !== 'FOREIGN KEY',
   // An inherited check always has its parent's name.
   signature: ({ spec, follows }) => (follows && spec.type === 'CHECK' ? undefined : without(spec, 'name')),
-  rename: ({ spec }, after) => rename('constraint', { ...partReference(spec), to: after.spec.name }),
+  // Before PostgreSQL 18 a NOT NULL has no name, and the migration must run there too.
+  rename: ({ spec }, after) =>
+    rename(
+      'constraint',
+      compact({ ...partReference(spec), to: after.spec.name, if_exists: spec.type === 'NOT NULL' }),
+    ),
   drop: ({ spec }) => drop('constraint', partReference(spec)),
   alter(before, after) {
     if (!before.spec.not_valid || !equal(without(before.spec, 'not_valid'), after.spec)) return undefined;

@@ -1,5 +1,6 @@
 import { alter, verb } from '../../model/actions.ts';
 import { equal, without } from '../../model/compare.ts';
+import { isKind } from '../../model/kind.ts';
 import { compact, keyOf, nonEmpty, unless } from '../../model/objects.ts';
 import { toLines } from '../../model/specs.ts';
 import { addressOf, type Catalog, type PostgresKind, USER_OID } from '../kind.ts';
@@ -132,7 +133,17 @@ function routineKind(
     read: (row, catalog) => ({ ...routineIdentity(type, row, catalog), spec: specOf(row, catalog) }),
 
     drop: dropRoutine(type),
-    alter: (before, { spec }) => (isReplaceable(before.spec, spec) ? alter(type, spec) : undefined),
+    alter(before, { spec, dependsOn }, { current, target }) {
+      if (!isReplaceable(before.spec, spec)) return undefined;
+      // A call needs only its callee's signature, so two that call each other can both be replaced.
+      const ignores = dependsOn.filter((key) => {
+        const [old, wanted] = [current.get(key), target.get(key)];
+        return (
+          isKind(old, functionKind) && isKind(wanted, functionKind) && isReplaceable(old.spec, wanted.spec)
+        );
+      });
+      return [{ actions: [alter(type, spec)], ignores }];
+    },
     stub(routine) {
       if (!routine.spec.sql_body) return routine;
       const signatureOnly = routine.dependsOn.filter(

@@ -1,6 +1,6 @@
 import { alter, create, rename, verb } from '../../model/actions.ts';
 import { changedFields } from '../../model/compare.ts';
-import { ofKind } from '../../model/kind.ts';
+import { ofKind, type Plan } from '../../model/kind.ts';
 import { compact, type Key, nonEmpty, type SchemaObject, unless } from '../../model/objects.ts';
 import { quoteName } from '../../sql/compose.ts';
 import {
@@ -55,6 +55,16 @@ interface Row {
   fits: string | null;
   ancestors: Record<string, string> | null;
   parents: { schema: string; name: string }[] | null;
+}
+
+/** The names of NOT NULL constraints that must be spelt out: unusual ones, and those that a retired table may hold. */
+function notNullNames({ key, spec }: Table, parts: SchemaObject[], plan: Plan): Map<string, string> {
+  const isReplacement = [...(plan.retired?.values() ?? [])].includes(key);
+  const names = ofKind(parts, columnKind).flatMap(({ spec: { name }, facts: { notNullName } }) => {
+    const isSpeltOut = notNullName && (isReplacement || notNullName !== `${spec.name}_${name}_not_null`);
+    return isSpeltOut ? [[name, notNullName] as const] : [];
+  });
+  return new Map(names);
 }
 
 export const tableKind: PostgresKind<TableSpec, TableFacts, Row> = {
@@ -150,11 +160,14 @@ export const tableKind: PostgresKind<TableSpec, TableFacts, Row> = {
     ofKind(parts, columnKind).flatMap(({ spec, follows }) => (follows || spec.generated ? [] : [spec])),
   renameMember: ({ spec }, column, to) => rename('table', { ...referenceTo(spec), column, to }),
 
-  create({ spec }, parts) {
+  create(table, parts, plan) {
+    const { spec } = table;
+    const names = notNullNames(table, parts, plan);
     const key = ofKind(parts, constraintKind).flatMap((constraint) => constraint.spec.column ?? []);
-    const columns = columnsToWrite(parts).map((column) =>
-      key.includes(column.name) ? { ...column, not_null: undefined, primarykey: true } : column,
-    );
+    const columns = columnsToWrite(parts).map((column) => {
+      const flags = key.includes(column.name) && { not_null: undefined, primarykey: true };
+      return compact({ ...column, ...flags, not_null_name: names.get(column.name) });
+    });
     return create(
       'table',
       compact({ ...referenceTo(spec), columns: !spec.partition_of && columns, ...spec }),

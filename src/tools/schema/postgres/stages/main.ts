@@ -2,6 +2,7 @@ import { type Action, fill } from '../../model/actions.ts';
 import type { Round } from '../../model/dialect.ts';
 import { isKind, ofKind, type Plan, pairsOf } from '../../model/kind.ts';
 import { compact, type Key, partKey, type SchemaObject } from '../../model/objects.ts';
+import { dependenciesOf } from '../../plan/changes.ts';
 import type { Step } from '../../plan/steps.ts';
 import { planStructure } from '../../plan/structure.ts';
 import { referenceTo } from '../kind.ts';
@@ -14,7 +15,7 @@ import { orphans, partitionsByParent, tableAt, withPartitions } from './families
 
 /** Creates, alters and drops everything in the order of its dependencies. */
 export function mainStage(round: Round): Action[] {
-  const plan = { current: round.current, target: treatOrphansAsLoners(round) };
+  const plan = { ...round, target: treatOrphansAsLoners(round) };
   const copies = (steps: Step[]) => withCopies(round, steps);
   return planStructure(round.kinds, plan, { forced: keysAcrossLogging(round), amend: copies }).actions;
 }
@@ -104,13 +105,13 @@ function copyRows(round: Round, old: Table, replacement: Table): Step {
     provides: [`rows of ${replacement.key}`],
     needs: [
       ...keysOf(replacement, round.target),
-      ...columns.map(({ key }) => key),
+      ...dependenciesOf({ ...replacement, dependsOn: columns.map(({ key }) => key) }, round.target),
       ...numbering.flatMap(({ needs }) => needs ?? []),
     ],
     removes: [],
     releases: [
       ...keysOf(old, round.current),
-      ...shared.map(({ before }) => before.key),
+      ...dependenciesOf({ ...old, dependsOn: shared.map(({ before }) => before.key) }, round.current),
       ...numbering.flatMap(({ releases }) => releases ?? []),
     ],
   };

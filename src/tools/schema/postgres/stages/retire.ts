@@ -1,11 +1,12 @@
 import type { Action } from '../../model/actions.ts';
-import { sameSpec } from '../../model/compare.ts';
+import { isInherited, sameSpec } from '../../model/compare.ts';
 import type { Round } from '../../model/dialect.ts';
 import { isKind, type Plan, pairsOf } from '../../model/kind.ts';
-import { keyOf, partKey, type SchemaObject } from '../../model/objects.ts';
+import { type Key, keyOf, partKey, type SchemaObject } from '../../model/objects.ts';
 import { relationName, typeName } from '../kind.ts';
 import { columnKind } from '../kinds/column.ts';
 import { identityKind } from '../kinds/column-default.ts';
+import { constraintKind } from '../kinds/constraint.ts';
 import { cannotBeChecked } from '../kinds/domain.ts';
 import { type Table, tableKind } from '../kinds/table.ts';
 import { kinds } from '../kinds.ts';
@@ -70,8 +71,24 @@ function mustBeRebuilt({ before, after }: { before: Table; after: Table }, plan:
   });
 }
 
+/** The child tables that declare a column or a check which they should only inherit. No ALTER can say so. */
+function tooIndependent(plan: Plan): Set<Key | undefined> {
+  const parts = [...plan.target.values()].filter((after) => {
+    const before = plan.current.get(after.key);
+    const isColumnOrCheck =
+      after.kind === 'column' || (isKind(after, constraintKind) && after.spec.type === 'CHECK');
+    return isColumnOrCheck && isInherited(after) && before && !isInherited(before);
+  });
+  return new Set(
+    parts.filter(({ owner }) => tableAt(owner, plan.target)?.spec.inherits).map(({ owner }) => owner),
+  );
+}
+
 function retireTable(round: Round): Action[] {
-  const doomed = pairsOf(round, tableKind).filter((pair) => mustBeRebuilt(pair, round));
+  const children = tooIndependent(round);
+  const doomed = pairsOf(round, tableKind).filter(
+    (pair) => children.has(pair.before.key) || mustBeRebuilt(pair, round),
+  );
   const keys = new Set(doomed.map(({ before }) => before.key));
   const hasDoomedAncestor = (table: Table): boolean => {
     const parent = tableAt(table.facts.parents[0], round.current);

@@ -1,0 +1,2 @@
+CREATE DOMAIN pin AS integer CHECK (VALUE > 0);
+CREATE TABLE locks (pins pin[]);

@@ -1,0 +1,2 @@
+CREATE DOMAIN pin AS integer;
+CREATE TABLE locks (pins pin[]);

@@ -1,0 +1,1 @@
+INSERT INTO locks VALUES ('{1,2}');

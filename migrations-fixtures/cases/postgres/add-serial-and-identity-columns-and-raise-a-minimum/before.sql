@@ -1,0 +1,2 @@
+CREATE SEQUENCE batch_no;
+CREATE TABLE trays (label text);

@@ -1,0 +1,1 @@
+INSERT INTO maps VALUES ('coast', 'w', '[1,5)', '{[1,2)}');

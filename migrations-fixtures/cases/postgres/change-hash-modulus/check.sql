@@ -1,0 +1,3 @@
+SELECT CASE WHEN
+  (SELECT sum(k) FROM keys) = 1275 AND EXISTS (SELECT FROM keys_2)
+THEN 'ok' ELSE 'bad' END;

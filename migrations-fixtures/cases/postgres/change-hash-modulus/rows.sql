@@ -1,0 +1,1 @@
+INSERT INTO keys SELECT generate_series(1, 50);

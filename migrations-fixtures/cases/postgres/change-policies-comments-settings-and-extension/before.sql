@@ -1,0 +1,11 @@
+CREATE SCHEMA ext;
+CREATE EXTENSION citext;
+CREATE EXTENSION hstore;
+CREATE TABLE notes (id integer PRIMARY KEY, owner citext NOT NULL UNIQUE, a integer, b integer);
+ALTER TABLE notes ENABLE ROW LEVEL SECURITY, REPLICA IDENTITY USING INDEX notes_owner_key;
+CREATE POLICY mine ON notes USING (id > 0);
+CREATE STATISTICS notes_ab ON a, b FROM notes;
+COMMENT ON TABLE notes IS 'old';
+COMMENT ON COLUMN notes.a IS 'goes';
+GRANT SELECT, UPDATE ON notes TO pg_monitor WITH GRANT OPTION;
+GRANT INSERT (a) ON notes TO pg_monitor;

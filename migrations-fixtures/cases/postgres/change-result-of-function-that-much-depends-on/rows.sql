@@ -1,0 +1,1 @@
+INSERT INTO sacks (n) VALUES (5);

@@ -1,0 +1,1 @@
+INSERT INTO pots VALUES (1, 'mint', 3);

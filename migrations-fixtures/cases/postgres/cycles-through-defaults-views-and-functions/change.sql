@@ -1,0 +1,12 @@
+CREATE TABLE queue (place integer);
+CREATE FUNCTION next_place() RETURNS integer LANGUAGE sql BEGIN ATOMIC SELECT coalesce(max(place), 0) + 1 FROM queue; END;
+ALTER TABLE queue ALTER place SET DEFAULT next_place();
+CREATE VIEW ring AS SELECT 1 AS n;
+CREATE FUNCTION around() RETURNS SETOF ring LANGUAGE sql AS 'SELECT 1';
+CREATE OR REPLACE VIEW ring AS SELECT n FROM around();
+CREATE FUNCTION odd(n integer) RETURNS boolean LANGUAGE sql RETURN false;
+CREATE FUNCTION even(n integer) RETURNS boolean LANGUAGE sql RETURN n = 0 OR odd(n - 1);
+CREATE OR REPLACE FUNCTION odd(n integer) RETURNS boolean LANGUAGE sql RETURN n <> 0 AND even(n - 1);
+CREATE DOMAIN tidy AS text;
+CREATE FUNCTION is_tidy(t tidy) RETURNS boolean LANGUAGE sql AS 'SELECT true';
+ALTER DOMAIN tidy ADD CHECK (VALUE IS NULL OR is_tidy(NULL));

@@ -1,0 +1,2 @@
+ALTER TABLE ONLY tools DROP edge;
+ALTER TABLE mallets DROP edge;

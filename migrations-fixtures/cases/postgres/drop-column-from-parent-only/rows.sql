@@ -1,0 +1,1 @@
+INSERT INTO knives VALUES (1, 'keen', 'paring');

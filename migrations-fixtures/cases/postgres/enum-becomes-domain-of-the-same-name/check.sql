@@ -1,0 +1,3 @@
+SELECT CASE WHEN
+  (SELECT mark::text FROM essays) = 'a'
+THEN 'ok' ELSE 'bad' END;

@@ -1,0 +1,1 @@
+INSERT INTO essays VALUES (1, 'a');

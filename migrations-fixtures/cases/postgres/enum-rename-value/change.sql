@@ -1,0 +1,2 @@
+ALTER TYPE tide RENAME VALUE 'hihg' TO 'high';
+ALTER TYPE tide ADD VALUE 'spring' AFTER 'high';

@@ -1,0 +1,1 @@
+CREATE TABLE stubs (id bigserial PRIMARY KEY, note text);

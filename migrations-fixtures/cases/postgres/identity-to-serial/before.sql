@@ -1,0 +1,1 @@
+CREATE TABLE stubs (id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY, note text);

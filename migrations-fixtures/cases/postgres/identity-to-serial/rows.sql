@@ -1,0 +1,2 @@
+INSERT INTO stubs (note) VALUES ('a'), ('b'), ('c');
+DELETE FROM stubs WHERE id = 3;

@@ -1,0 +1,2 @@
+INSERT INTO pings_1 VALUES (1, 1);
+INSERT INTO pings_2 VALUES (2, 2);

@@ -1,0 +1,2 @@
+INSERT INTO a_jobs VALUES (1);
+INSERT INTO b_runs VALUES (1);

@@ -1,0 +1,1 @@
+ALTER SCHEMA east RENAME TO west;

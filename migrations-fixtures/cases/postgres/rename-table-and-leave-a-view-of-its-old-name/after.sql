@@ -1,0 +1,3 @@
+CREATE TABLE people (id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text NOT NULL);
+CREATE VIEW staff AS SELECT * FROM people;
+CREATE VIEW heads AS SELECT count(*) FROM people;

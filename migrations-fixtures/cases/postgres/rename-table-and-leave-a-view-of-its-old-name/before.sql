@@ -1,0 +1,3 @@
+CREATE TABLE staff (id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text NOT NULL);
+CREATE VIEW people AS SELECT name FROM staff;
+CREATE VIEW heads AS SELECT count(*) FROM people;

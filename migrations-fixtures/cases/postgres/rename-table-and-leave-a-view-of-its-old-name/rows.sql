@@ -1,0 +1,1 @@
+INSERT INTO staff (name) VALUES ('one'), ('two');

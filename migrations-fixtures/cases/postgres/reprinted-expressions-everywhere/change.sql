@@ -1,0 +1,2 @@
+ALTER TABLE bells ADD weight integer;
+ALTER POLICY audible ON bells USING (t IN ('hi', 'mid'));

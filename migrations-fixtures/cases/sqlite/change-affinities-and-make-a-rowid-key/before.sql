@@ -1,0 +1,1 @@
+CREATE TABLE bolts (code TEXT, length TEXT, mass INTEGER, rowid TEXT);

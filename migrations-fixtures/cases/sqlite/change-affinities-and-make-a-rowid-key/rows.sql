@@ -1,0 +1,1 @@
+INSERT INTO bolts VALUES ('9007199254740993', '1.5', 3, 'own');

@@ -1,0 +1,1 @@
+CREATE TABLE oars (id INTEGER PRIMARY KEY, wood TEXT);

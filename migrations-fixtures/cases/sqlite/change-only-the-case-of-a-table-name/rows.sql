@@ -1,0 +1,1 @@
+INSERT INTO Oars VALUES (1, 'ash');

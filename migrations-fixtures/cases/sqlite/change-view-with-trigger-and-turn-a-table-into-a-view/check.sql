@@ -1,0 +1,3 @@
+SELECT CASE WHEN
+  (SELECT n FROM totals) = 1
+THEN 'ok' ELSE 'bad' END;

@@ -1,0 +1,1 @@
+INSERT INTO mugs VALUES (3, 8);

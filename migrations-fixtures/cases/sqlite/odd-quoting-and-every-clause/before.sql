@@ -1,0 +1,13 @@
+CREATE TABLE [order] (`group` "my type" /* note */ DEFAULT "Text", 'se''lect' VARCHAR ( 10 ) NOT NULL ON CONFLICT IGNORE COLLATE nocase, -- why, (not)
+  "a""b" serial CONSTRAINT small CHECK ("order"."a""b" < 5) CHECK (1), n DECIMAL(5,2) DEFAULT +1.5e3, b DEFAULT x'0A', t DEFAULT (datetime('now')),
+  key INTEGER, generated DEFAULT CURRENT_TIMESTAMP NULL,
+  CONSTRAINT k PRIMARY KEY (key AUTOINCREMENT) ON CONFLICT FAIL UNIQUE (n COLLATE rtrim DESC, b));
+CREATE TABLE backwards (id INTEGER PRIMARY KEY DESC, o REFERENCES [order] MATCH SIMPLE ON UPDATE SET DEFAULT NOT DEFERRABLE NOT NULL);
+CREATE TABLE copied AS SELECT key, n FROM [order];
+CREATE INDEX IF NOT EXISTS main."an index" ON "ORDER" (n + 1 DESC, "group" COLLATE nocase ASC) WHERE n > 0;
+CREATE VIEW IF NOT EXISTS v ("x y") AS WITH c AS (SELECT ';') SELECT * FROM c;
+CREATE TRIGGER IF NOT EXISTS "a trigger" UPDATE OF n, b ON [order] FOR EACH ROW WHEN CASE WHEN 1 THEN 1 END BEGIN
+  SELECT CASE WHEN new.n < 0 THEN RAISE(ABORT, 'end; of it') END; -- done
+END;
+CREATE VIRTUAL TABLE places USING rtree(id, x0, x1, +label);
+CREATE VIRTUAL TABLE words USING fts4(body, tokenize=porter);

@@ -1,0 +1,1 @@
+INSERT INTO pens VALUES (9, 'blue');

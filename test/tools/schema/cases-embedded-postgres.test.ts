@@ -1,0 +1,4 @@
+import { describeCases } from './cases.ts';
+import { ENGINES } from './support.ts';
+
+describeCases(ENGINES[0]);
