@@ -1,8 +1,8 @@
 import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
-import { registerSchemaCommands } from './commands/schema/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
+import { registerSchemaCommands } from './commands/schema/index.ts';
 import { addViewCommands } from './commands/view/index.ts';
 import { addWarlockCommands } from './commands/warlock/index.ts';
 

@@ -7,11 +7,11 @@ import { columnKind } from './kinds/column.ts';
 import { kinds } from './kinds.ts';
 import { refreshStage } from './stages/refresh.ts';
 
-/** What every new database has, or gets with an extension. */
-function comesByItself({ key, kind, spec }: SchemaObject): boolean {
+/** What every new database has. */
+function comesByItself({ key, spec }: SchemaObject): boolean {
   if (key === 'comment on schema public') return 'text' in spec && spec.text === 'standard public schema';
   if (key === 'grant on schema public to PUBLIC') return true;
-  return key === 'schema public' || (kind === 'comment' && 'on' in spec && spec.on === 'extension');
+  return key === 'schema public';
 }
 
 /** Plans a whole schema without a database to look at between the rounds, by foreseeing what each gives. */
