@@ -4,9 +4,11 @@ import * as v from 'valibot';
 import { type Config, readSection } from './config/config.ts';
 import { codeOf, HzError } from './errors.ts';
 import { displayPath } from './files.ts';
-import { importModule } from './modules.ts';
+import { importModule, MODULE_EXTENSIONS } from './modules.ts';
 import { unreadable } from './text.ts';
 import { compareText, toList } from './values.ts';
+
+export { MODULE_EXTENSIONS };
 
 const DEFAULT_PATHS = {
   root: ['.'],
@@ -26,8 +28,6 @@ export type PathType = keyof typeof DEFAULT_PATHS | (string & {});
 
 /** The folders to search for each kind of file, first to last. They replace that kind's default. */
 export type PathsConfig = { [Type in PathType]?: string | readonly string[] };
-
-export const MODULE_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs'];
 
 export interface FindOptions {
   /** Endings to try, in order, such as `['', '.html']`. Default: the name as it is. */

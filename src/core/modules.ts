@@ -1,4 +1,5 @@
-import { dirname, extname, sep } from 'node:path';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { dirname, extname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Jiti } from 'jiti';
 import { HzError } from './errors.ts';
@@ -8,8 +9,35 @@ import { findTsconfig, transpile } from './transpile.ts';
 
 export type Module = Record<string, unknown>;
 
+export const MODULE_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs'];
+
 const OWN_NAME = /^hz(\/|$)/;
-const OWN_IMPORT = /(?<=\bjitiImport\()(["'])(hz(?:\/[^"']*)?)\1/g;
+const OWN_OR_RELATIVE_IMPORT = /(?<=\bjitiImport\()(["'])(hz|(?:hz|\.\.?)\/[^"'\\]*)\1(?=[,)])/g;
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+  } catch {
+    return false;
+  }
+}
+
+/** The module that an import of `path` means: itself, the TypeScript behind a `.js`, or with an extension or index added. */
+export function moduleAt(path: string): string | undefined {
+  const written = MODULE_EXTENSIONS.includes(extname(path))
+    ? [path, path.replace(/\.([cm]?)js$/, '.$1ts')]
+    : [];
+  const completed = (base: string) => MODULE_EXTENSIONS.map((extension) => base + extension);
+  return written.find(isFile) ?? completed(path).find(isFile) ?? completed(join(path, 'index')).find(isFile);
+}
+
+/** jiti would find relative imports too, but takes milliseconds for each that lacks its real extension. */
+function resolveImports(code: string, importer: string): string {
+  return code.replace(OWN_OR_RELATIVE_IMPORT, (whole, _quote, name: string) => {
+    const path = OWN_NAME.test(name) ? ownFile(name) : moduleAt(resolve(dirname(importer), name));
+    return path ? JSON.stringify(pathToFileURL(realpathSync.native(path)).href) : whole;
+  });
+}
 
 /** A package may import itself by name, so this finds the running hz wherever it is installed. */
 function ownFile(name: string): string {
@@ -52,9 +80,7 @@ async function loader(path: string, moduleCache: boolean): Promise<Jiti> {
     alias: { kysely: plain.esmResolve('kysely') },
     virtualModules: ownModules,
     transform: (options) => ({
-      code: transpile(options, plain.transform).replace(OWN_IMPORT, (_whole, _quote, name: string) =>
-        JSON.stringify(pathToFileURL(ownFile(name)).href),
-      ),
+      code: resolveImports(transpile(options, plain.transform), options.filename ?? path),
     }),
   });
 }
@@ -65,7 +91,9 @@ export async function importModule(path: string, options: { fresh?: boolean } = 
   if (options.fresh && ['.js', '.mjs', '.cjs'].includes(extname(path))) {
     return evaluateModule(readText(path), path);
   }
-  return (await loader(path, !options.fresh)).import<Module>(path);
+  // Imports go by real path, and a module must be one instance whichever way it is reached.
+  const real = existsSync(path) ? realpathSync.native(path) : path;
+  return (await loader(real, !options.fresh)).import<Module>(real);
 }
 
 /** Runs `source` as if it were the file at `path`, which need not exist. */

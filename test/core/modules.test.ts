@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { importModule } from '../../src/core/modules.ts';
@@ -92,6 +92,17 @@ test("follows tsconfig.json's paths", async () => {
     'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./lib/*'] } } },
   });
   expect(value).toBe(2);
+});
+
+test('a module is one instance by any spelling of its path, and through a link', async () => {
+  const { root } = project({
+    'lib é/index.ts': 'export const id = {};',
+    'a.ts': `export { id as a } from './lib é'; export { id as b } from './lib é/index.js';`,
+  });
+  symlinkSync(join(root, 'lib é'), join(root, 'link'), 'junction');
+  const { id } = await importModule(join(root, 'link/index.ts'));
+  const { a, b } = await importModule(join(root, 'a.ts'));
+  expect([a === id, b === id]).toEqual([true, true]);
 });
 
 test('reads UTF-16', async () => {

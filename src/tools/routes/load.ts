@@ -74,13 +74,14 @@ export async function readSources(
 
   const project = { settings, catalog, fromFile };
   const read = () => readStaticSources(assembler, fromFile);
+  const isWorthCaching = cache && settings.types.some((type) => type !== 'file');
   const built = live ? readBuiltRoutes(project, warn) : undefined;
   return {
     config,
     settings,
     assembler,
     fromFile,
-    ...(built ?? (cache ? cachedRoutes(project, read) : read())),
+    ...(built ?? (isWorthCaching ? cachedRoutes(project, read) : read())),
   };
 }
 

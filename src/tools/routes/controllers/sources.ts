@@ -1,8 +1,7 @@
-import { statSync } from 'node:fs';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { dirname, relative, resolve, sep } from 'node:path';
 import type * as GetTsconfig from 'get-tsconfig';
 import type { Node } from 'oxc-parser';
-import { MODULE_EXTENSIONS } from '../../../core/loader.ts';
+import { moduleAt } from '../../../core/modules.ts';
 import { requirePackage } from '../../../core/require.ts';
 import { readText } from '../../../core/text.ts';
 import { findTsconfig } from '../../../core/transpile.ts';
@@ -65,14 +64,7 @@ export class Sources {
     const bases = specifier.startsWith('.')
       ? [resolve(dirname(importer), specifier)]
       : aliased(specifier, importer);
-    const candidates = bases.flatMap((base) => [
-      base,
-      base.replace(/\.([cm]?)js$/, '.$1ts'),
-      ...MODULE_EXTENSIONS.flatMap((extension) => [base + extension, join(base, `index${extension}`)]),
-    ]);
-    return candidates.find(
-      (path) => MODULE_EXTENSIONS.some((ending) => path.endsWith(ending)) && isFile(path),
-    );
+    return bases.map(moduleAt).find(Boolean);
   }
 
   /** Where an export is declared. One that comes from a package stays an import. */
@@ -186,12 +178,4 @@ function aliased(specifier: string, importer: string): string[] {
   const tsconfig = findTsconfig(dirname(importer));
   const { createPathsMatcher }: typeof GetTsconfig = requirePackage('get-tsconfig');
   return (tsconfig && createPathsMatcher(tsconfig)?.(specifier).map((path) => resolve(path))) ?? [];
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }
