@@ -11,6 +11,7 @@ export default defineConfig({
     warlock: 'src/tools/warlock/index.ts',
     'warlock-runner': 'src/tools/warlock/runner/main.ts',
     'warlock-reaper': 'src/tools/warlock/runner/reaper-main.ts',
+    i18n: 'src/tools/i18n/index.ts',
     view: 'src/tools/view/index.ts',
     mail: 'src/web/mail/index.ts',
   },

@@ -1,5 +1,6 @@
 import type { DatabaseConfig } from './core/database/settings.ts';
 import type { PathsConfig } from './core/loader.ts';
+import type { I18nConfig } from './tools/i18n/index.ts';
 import type { MiddlewareConfig, MultilangConfig, RouterConfig } from './tools/routes/index.ts';
 import type { ViewConfig } from './tools/view/index.ts';
 import type { WarlockConfig } from './tools/warlock/index.ts';
@@ -25,6 +26,8 @@ export interface HzSections {
   warlock?: WarlockConfig;
   /** The theme, functions and limits of templates. */
   view?: ViewConfig;
+  /** Translations: their folder, languages and extraction. */
+  i18n?: I18nConfig;
   /** How mail is sent. */
   mail?: MailConfig;
   /** Your own settings. hz does not look inside. */

@@ -9,7 +9,7 @@ const ESCAPE =
 const EMBEDDED =
   /\\.|\{([@$][A-Za-z_][^{}]*)\}|((?<!\w)@[A-Za-z_]\w*(?:\.\w+|->\w+|\[[\w@$]+\])*|\$[A-Za-z_]\w*(?:->\w+|\[[\w$]+\])?)/gs;
 
-function decodeEscapes(text: string): string {
+export function decodeEscapes(text: string): string {
   return text.replace(ESCAPE, (whole, codePoint: string | undefined, letter: string | undefined) => {
     if (/^\\[A-Z]/.test(whole)) return whole;
     if (codePoint) return String.fromCodePoint(Number.parseInt(codePoint, 16));

@@ -3,6 +3,7 @@ import { dirname, join, resolve, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { Config } from '../../core/config/config.ts';
 import { UsageError } from '../../core/errors.ts';
+import { Table } from '../../core/expression/arrays.ts';
 import { decodeJson } from '../../core/expression/functions/json.ts';
 import { Loader } from '../../core/loader.ts';
 import { decodeText, readText } from '../../core/text.ts';
@@ -12,6 +13,8 @@ export interface PreviewOptions extends RenderOptions {
   /** A JSON file, or `-` for standard input. */
   data?: string;
   root?: readonly string[];
+  /** Variables that the data may override. */
+  variables?: Record<string, unknown> | undefined;
 }
 
 const statOf = (path: string) => statSync(path, { throwIfNoEntry: false });
@@ -23,7 +26,7 @@ export function viewsIn(config: Config, root: readonly string[] | undefined): Vi
   return Views.fromConfig(config, root ? { root } : {});
 }
 
-async function readData(file: string): Promise<object> {
+async function readData(file: string): Promise<Iterable<[string | number, unknown]>> {
   const name = file === '-' ? 'standard input' : file;
   const data = decodeJson(
     file === '-' ? decodeText(await buffer(process.stdin), name) : readText(file),
@@ -43,6 +46,7 @@ export async function previewView(config: Config, file: string, options: Preview
   const views = viewsIn(config, options.root ?? (isOutside ? [dirname(path)] : undefined));
   if (!isFile && !views.find(file))
     throw new UsageError('file_not_found', `${file} is neither a file nor a view.`);
-  const data = options.data === undefined ? {} : await readData(options.data);
+  const given = options.data === undefined ? [] : await readData(options.data);
+  const data = new Table([...Object.entries(options.variables ?? {}), ...given]);
   return isFile ? views.renderFile(path, data, options) : views.render(file, data, options);
 }

@@ -5,6 +5,7 @@ import { Loader } from '../../core/loader.ts';
 import { type Context, loadRoutes, type RouteTable } from '../../tools/routes/index.ts';
 import { createAnswerer } from './answer.ts';
 import { RequestContext, type Site } from './context.ts';
+import { catalogsOf, inRequestLanguage } from './language.ts';
 import { createLocator, pathOf } from './locate.ts';
 import { withMiddleware } from './middleware.ts';
 import { readServerSettings } from './settings.ts';
@@ -37,11 +38,13 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     settings: readServerSettings(config),
     loader: Loader.fromConfig(config),
     table: await loadRoutes(config, { live: true, warn: options.onWarning ?? console.warn }),
+    i18n: catalogsOf(config, options.onWarning ?? console.warn),
     base: `/${options.base ?? ''}`.replace(/\/+/g, '/').replace(/\/$/, ''),
     onError: options.onError ?? ((error) => console.error(error)),
   };
   const locate = createLocator(site);
-  const answer = await withMiddleware(createAnswerer(site), site.table.middleware, config.root);
+  const stage = await withMiddleware(createAnswerer(site), site.table.middleware, config.root);
+  const answer = inRequestLanguage(stage, site.i18n);
 
   const fetch: App['fetch'] = (request, host) => {
     const path = pathOf(request.url);

@@ -1,5 +1,6 @@
 import type { Config } from '../../core/config/config.ts';
 import type { Loader } from '../../core/loader.ts';
+import type { I18n } from '../../tools/i18n/index.ts';
 import {
   type Context,
   Multilang,
@@ -25,6 +26,7 @@ export interface Site {
   loader: Loader;
   table: RouteTable;
   settings: ServerSettings;
+  i18n: I18n | undefined;
   /** What stands before every path that the app gives out. */
   base: string;
   onError(error: unknown, context: Context): void;

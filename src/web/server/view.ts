@@ -1,5 +1,6 @@
 import type { Config } from '../../core/config/config.ts';
 import { moduleName } from '../../core/loader.ts';
+import { currentTranslator } from '../../tools/i18n/index.ts';
 import type { Context } from '../../tools/routes/index.ts';
 import type { RenderOptions, Views } from '../../tools/view/index.ts';
 import { aliasFilter } from './alias.ts';
@@ -44,8 +45,10 @@ export class View implements Respondable {
     const views = await viewsOf(context.config);
     // The layout's rules are written without the base and the language.
     const url = new URL(`http://host${path}${context.url.search}`);
+    const { site } = context as RequestContext;
+    const texts = site.i18n?.forViews(currentTranslator);
     const request = {
-      BASE: (context as RequestContext).site.base,
+      BASE: site.base,
       PATH: path,
       PARAMS: params,
       GET: query,
@@ -53,11 +56,15 @@ export class View implements Respondable {
     };
     const body = await views.render(
       name,
-      { ...request, ...data },
+      { ...texts?.data, ...request, ...data },
       {
         layout: options.layout ?? state.layout ?? views.layoutFor(name, url),
         locale: options.locale ?? (route?.localized && context.multilang.locale()),
-        functions: { alias: aliasFilter(context.urlFor.bind(context)), ...options.functions },
+        functions: {
+          alias: aliasFilter(context.urlFor.bind(context)),
+          ...texts?.functions,
+          ...options.functions,
+        },
       },
     );
     return respond(body, { 'content-type': typeOf(views.find(name)) }, context.status ?? 200, context);

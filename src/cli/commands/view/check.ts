@@ -3,7 +3,17 @@ import { action, type Command, examples, repeatable } from '../../command.ts';
 import { printable } from '../../output.ts';
 
 /** A served view has these from its request. */
-const REQUEST_FUNCTIONS = ['alias'];
+const REQUEST_FUNCTIONS = [
+  'alias',
+  't',
+  'tp',
+  't_exists',
+  't_fallback',
+  't_all',
+  'tExists',
+  'tFallback',
+  'tAll',
+];
 
 export function addCheckCommand(view: Command): void {
   view

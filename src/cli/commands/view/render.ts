@@ -7,6 +7,7 @@ interface Flags {
   root?: string[];
   layout?: string;
   escape?: boolean;
+  lang?: string;
 }
 
 async function aliasFromRoutes(config: Config): Promise<UserFunction> {
@@ -28,6 +29,7 @@ export function addRenderCommand(view: Command): void {
       repeatable,
     )
     .option('--layout <name>', 'wrap the view in this layout')
+    .option('--lang <language>', 'translate into this language (default: i18n.lang)')
     .option('--escape', "escape data for HTML, whatever the file's ending")
     .option('--no-escape', 'print data as it is')
     .addHelpText(
@@ -40,9 +42,18 @@ export function addRenderCommand(view: Command): void {
     .action(
       action<Flags>(async ({ args: [file = ''], flags, out, config }) => {
         const { previewView } = await import('../../../tools/view/preview.ts');
+        const { I18n } = await import('../../../tools/i18n/index.ts');
         const settings = await config();
+        const i18n = I18n.isUsedBy(settings)
+          ? I18n.fromConfig(settings, { onWarning: (message) => out.warn(message) })
+          : undefined;
+        const texts = i18n?.forViews(() => i18n.translator(flags.lang));
         const render = (alias: UserFunction) =>
-          previewView(settings, file, { ...flags, functions: { alias } });
+          previewView(settings, file, {
+            ...flags,
+            variables: texts?.data,
+            functions: { alias, ...texts?.functions },
+          });
         // Reading the routes takes time and can fail, so a first pass finds out whether the view needs them.
         let needsRoutes = false;
         let output = await render(() => {
