@@ -26,6 +26,8 @@ const managerSchema = v.strictObject({
   ...connectionEntries,
   schema: v.optional(v.union([v.string(), v.array(v.string())])),
   dir: text,
+  data: text,
+  types: text,
   table: text,
   shadowUrl: text,
   grants: v.optional(booleanSetting),

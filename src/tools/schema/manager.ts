@@ -2,6 +2,7 @@ import type { Config } from '../../core/config/config.ts';
 import type { DatabaseConfig } from '../../core/database/settings.ts';
 import { describeTarget } from '../../core/database/target.ts';
 import { maskSecrets, messageOf } from '../../core/errors.ts';
+import type { TypesOptions, TypesResult } from './generate/generate.ts';
 import type { LogLevel } from './model/dialect.ts';
 import {
   createMigration,
@@ -13,12 +14,13 @@ import {
   status,
 } from './runner/chores.ts';
 import type { Version } from './runner/history.ts';
-import { type MigrateOptions, migrate } from './runner/migrate.ts';
 import { type ReplayOptions, type RollbackOptions, replay, rollback } from './runner/rollback.ts';
 import type { RunOptions, RunResult } from './runner/run.ts';
 import type { CheckpointResult } from './snapshot/checkpoint.ts';
 import type { Schema } from './snapshot/describe.ts';
 import type { SnapshotOptions, SnapshotResult } from './snapshot/snapshot.ts';
+import { type MigrateAndSyncOptions, type MigrateResult, migrateAndSync } from './sync/after-migrate.ts';
+import type { SyncOptions, SyncResult } from './sync/sync.ts';
 import { createWorkspace, type Workspace, type WorkspaceOptions, withSession } from './workspace.ts';
 
 export interface LogEntry {
@@ -62,9 +64,19 @@ export class Manager {
     return describeTarget(this.#workspace.settings.target);
   }
 
-  /** Applies the pending migrations, or goes up or down to `version`. */
-  migrate(options: MigrateOptions = {}): Promise<RunResult> {
-    return this.#logged(migrate(this.#workspace, options));
+  /** Applies the pending migrations, or goes up or down to `version`. Then syncs the data file if it has changed. */
+  migrate(options: MigrateAndSyncOptions = {}): Promise<MigrateResult> {
+    return this.#logged(migrateAndSync(this.#workspace, options));
+  }
+
+  /** Makes declared rows exist. `data` is a file or its stages; by default, the project's data file. */
+  sync(data?: string | readonly object[], options: SyncOptions = {}): Promise<SyncResult> {
+    const workspace = this.#workspace;
+    return this.#logged(
+      import('./sync/sync.ts').then(({ sync, readData }) =>
+        sync(workspace, readData(workspace, data), options),
+      ),
+    );
   }
 
   rollback(options: RollbackOptions = {}): Promise<RunResult> {
@@ -113,6 +125,18 @@ export class Manager {
   async getSchemaSql(): Promise<string> {
     const { liveSchemaSql } = await import('./snapshot/describe.ts');
     return withSession(this.#workspace, 'read', (session) => liveSchemaSql(this.#workspace, session));
+  }
+
+  /** The live schema's tables, as a Mermaid ER diagram. */
+  async getDiagram(): Promise<string> {
+    const { diagram } = await import('./generate/generate.ts');
+    return diagram(this.#workspace);
+  }
+
+  /** Writes the live schema as Kysely's `Database` interface, unless the file has it already. */
+  async writeTypes(options: TypesOptions = {}): Promise<TypesResult> {
+    const { writeTypes } = await import('./generate/generate.ts');
+    return this.#logged(writeTypes(this.#workspace, options));
   }
 
   /** The schema that names without one belong to. */

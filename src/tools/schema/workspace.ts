@@ -29,6 +29,10 @@ export interface Workspace {
   dir: string;
   /** The user named the folder, so it must exist. */
   dirIsChosen: boolean;
+  /** The rows to sync, and where `hz types` writes. A second database with its own migrations has no default. */
+  dataFile: string | undefined;
+  dataFileIsChosen: boolean;
+  typesFile: string | undefined;
   settings: Settings;
   log: Log;
 }
@@ -38,10 +42,16 @@ export function createWorkspace(config: Config, options: WorkspaceOptions, log: 
   const dir = options.dir ?? manager.dir;
   const duration = (given: Duration | undefined) => (given === undefined ? undefined : parseDuration(given));
   const shadowUrl = manager.shadowUrl || undefined;
+  const isSecond = (options.db ?? 'default') !== 'default' && manager.dir !== undefined;
+  const file = (chosen: string | undefined, usual: string) =>
+    chosen === undefined && isSecond ? undefined : resolve(config.root, chosen ?? usual);
   return {
     root: config.root,
     dir: resolve(config.root, dir ?? 'db/migrate'),
     dirIsChosen: dir !== undefined,
+    dataFile: file(manager.data, 'db/data.json'),
+    dataFileIsChosen: manager.data !== undefined,
+    typesFile: file(manager.types, 'db/types.ts'),
     log,
     settings: {
       target: managerTarget,

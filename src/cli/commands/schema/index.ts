@@ -9,6 +9,8 @@ import { registerRollback } from './rollback.ts';
 import { registerSchema } from './schema.ts';
 import { registerSnapshot } from './snapshot.ts';
 import { registerStatus } from './status.ts';
+import { registerSync } from './sync.ts';
+import { registerTypes } from './types.ts';
 
 export function registerSchemaCommands(program: Command): void {
   registerSnapshot(program);
@@ -20,5 +22,7 @@ export function registerSchemaCommands(program: Command): void {
   registerMark(program);
   registerCheckpoint(program);
   registerSchema(program);
+  registerSync(program);
+  registerTypes(program);
   registerReset(program);
 }

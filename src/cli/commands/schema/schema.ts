@@ -1,4 +1,4 @@
-import { action, type Command, examples } from '../../command.ts';
+import { action, type Command, commander, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
 import { type DatabaseFlags, openManager, schemaCommand } from './manager.ts';
 
@@ -6,11 +6,20 @@ export function registerSchema(program: Command): void {
   schemaCommand(program, 'schema')
     .description('Print the live schema')
     .option('--sql', 'as a script that builds it')
-    .addHelpText('after', examples('hz schema', 'hz schema --sql > schema.sql'))
+    .addOption(new commander.Option('--diagram', 'as a Mermaid ER diagram').conflicts('sql'))
+    .addHelpText(
+      'after',
+      examples('hz schema', 'hz schema --sql > schema.sql', 'hz schema --diagram > schema.mmd'),
+    )
     .action(
-      action<DatabaseFlags & { sql?: boolean }>(async (context) => {
+      action<DatabaseFlags & { sql?: boolean; diagram?: boolean }>(async (context) => {
         const { flags, out } = context;
         const manager = await openManager(context);
+        if (flags.diagram) {
+          const diagram = await manager.getDiagram();
+          out.document({ diagram }, diagram);
+          return;
+        }
         if (flags.sql) {
           const sql = await manager.getSchemaSql();
           // A script must reach a file or a pipe exactly as it is.

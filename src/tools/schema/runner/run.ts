@@ -9,6 +9,7 @@ import { type HistoryItem, historyOf, titleOf, type Version, versionOf } from '.
 import { Ledger } from './ledger.ts';
 import { takeMigrationLock } from './locks.ts';
 import { compileData } from './program.ts';
+import { forgetSyncs } from './sync-record.ts';
 import { type Run, runAlone, runTogether, type Task } from './tasks.ts';
 
 /** Called before data is destroyed, with a description of it. Throw to stop. */
@@ -134,6 +135,7 @@ async function runGroups(run: Run, groups: Task[][]): Promise<void> {
       const durable = group === groups.at(-1) || task.direction === 'down';
       if (task.program.transaction) await runTogether(run, group, durable);
       else await runAlone(run, task);
+      if (task.direction === 'down') await forgetSyncs(run.session);
       unflushed = durable ? undefined : task;
       finished += group.length;
       workspace.log('debug', `Took ${formatDuration(performance.now() - start)}`);

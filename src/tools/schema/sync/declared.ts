@@ -1,0 +1,69 @@
+import { parseCsv } from '../../../core/csv/read.ts';
+import type { Column, Relation } from '../catalog/relation.ts';
+import { placed, writableColumn } from './context.ts';
+import type { Stage } from './data-file.ts';
+import { DataError, type Fields, type Value } from './values.ts';
+
+/** The rows of a stage, from JSON or CSV alike. */
+export interface Declared {
+  /** Every column that some row lists. */
+  columns: Column[];
+  /** A value for each of the columns, or undefined where the row does not list it. */
+  rows: (Value | undefined)[][];
+  isCsv: boolean;
+  placeOf(number: number): string;
+}
+
+function fromCsv({ name, text }: { name: string; text: string }, table: Relation): Declared {
+  const csv = parseCsv(text, name);
+  let columns: Column[];
+  try {
+    columns = csv.columns.map((header) => writableColumn(table, header));
+    const twice = columns.find((column, index) => columns.indexOf(column) < index);
+    if (twice) throw new DataError(`the header names ${twice.name} twice.`);
+  } catch (error) {
+    throw placed(error, `${name}:${csv.line}`);
+  }
+  return {
+    columns,
+    rows: csv.rows.map(({ cells, quoted }) =>
+      cells.map((cell, index) => {
+        // Some programs quote every cell, and "" is no number or date.
+        const isText = cell !== '' || (quoted?.includes(index) && columns[index]?.type.family === 'other');
+        return isText ? cell : null;
+      }),
+    ),
+    isCsv: true,
+    placeOf: (number) => `${name}:${csv.rows[number]?.line}`,
+  };
+}
+
+function fromJson(list: Fields[], table: Relation, place: string): Declared {
+  const columns: Column[] = [];
+  const positions = new Map<string, number>();
+  const placeOf = (number: number) => `${place}, row ${number + 1}`;
+  function positionOf(name: string): number {
+    const column = writableColumn(table, name);
+    const position = columns.includes(column) ? columns.indexOf(column) : columns.push(column) - 1;
+    positions.set(name, position);
+    return position;
+  }
+  const rows = list.map((fields, number) => {
+    const row: (Value | undefined)[] = [];
+    try {
+      for (const [name, value] of Object.entries(fields)) {
+        const position = positions.get(name) ?? positionOf(name);
+        if (row[position] !== undefined) throw new DataError(`the row names ${name} twice.`);
+        row[position] = value;
+      }
+    } catch (error) {
+      throw placed(error, placeOf(number));
+    }
+    return row;
+  });
+  return { columns, rows, isCsv: false, placeOf };
+}
+
+export function declaredRows({ csv, rows, place }: Stage, table: Relation): Declared {
+  return csv ? fromCsv(csv, table) : fromJson(Array.isArray(rows) ? rows : [], table, place);
+}
