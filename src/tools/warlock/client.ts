@@ -61,7 +61,7 @@ export class Warlock {
   /** Runs a job after some seconds, or after a time such as `'5m'`. Gives its id once it is stored. */
   async delay<Args extends readonly unknown[] = []>(
     delay: Duration,
-    job: Runnable<NoInfer<Args>>,
+    job: NoInfer<Runnable<Args>>,
     options: JobOptions<readonly [...Args]> & AddOptions = {},
   ): Promise<string> {
     if (delay === undefined) throw badJob('The delay is missing.');
@@ -71,7 +71,7 @@ export class Warlock {
   /** Runs a job at a Date, an epoch, or a time such as `'tomorrow 5pm'`. Gives its id once it is stored. */
   async schedule<Args extends readonly unknown[] = []>(
     when: When,
-    job: Runnable<NoInfer<Args>>,
+    job: NoInfer<Runnable<Args>>,
     options: JobOptions<readonly [...Args]> & AddOptions = {},
   ): Promise<string> {
     if (when === undefined) throw badJob('The time is missing.');

@@ -56,7 +56,8 @@ function check(text: string): { source: string; standardNames: string[] } {
     MetaProperty: (node) => void (node.meta.name === 'import' && free.add('import.meta')),
   }).visit(program);
 
-  refuse([...free].filter((name) => !STANDARD_NAMES.has(name) && !CLOSURE_HELPERS.includes(name)));
+  const outer = [...free].filter((name) => !STANDARD_NAMES.has(name) && !CLOSURE_HELPERS.includes(name));
+  refuse(outer.map((name) => withMember(name, source)));
   return {
     source: imports.reduce(
       (code, at) => code.slice(0, at) + IMPORT_HELPER + code.slice(at + 'import'.length),
@@ -64,6 +65,12 @@ function check(text: string): { source: string; standardNames: string[] } {
     ),
     standardNames: [...free].filter((name) => STANDARD_NAMES.has(name)),
   };
+}
+
+/** A compiler turns an imported `send` into the likes of `_mail.send`, whose first half its author never wrote. */
+function withMember(name: string, source: string): string {
+  if (!/^(_|import_)\w+$/.test(name)) return name;
+  return new RegExp(`\\b${name}\\.\\w+`).exec(source)?.[0] ?? name;
 }
 
 function parse(text: string) {

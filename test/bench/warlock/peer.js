@@ -11,7 +11,7 @@ if (kind === 'bullmq') {
   process.on('SIGTERM', () => worker.close());
 } else {
   const { Logger, run } = await import('graphile-worker');
-  // The settings that graphile-worker's own performance page gives.
+  // Fetches and completes jobs in batches.
   const batching = { localQueue: { size: 500 }, completeJobBatchDelay: 0, failJobBatchDelay: 0 };
   await run({
     connectionString: url,

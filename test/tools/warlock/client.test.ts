@@ -88,6 +88,7 @@ describe('a closure', () => {
     [(first = limit) => first, 'outer variables: limit.'],
     [() => fetch(), 'outer variables: fetch.'],
     [() => crypto.randomBytes(1), 'outer variables'],
+    [() => join('a', 'b'), '.join.'],
     [holder.arrow(), 'outer variables: this.'],
     [holder.method.bind(holder), 'bound'],
     [class {}, 'A class'],
