@@ -252,3 +252,53 @@ test('a runner that failed to load is not reused, and nor is one whose job has b
   expect(await outputOf(site, edited)).toBe('edited\n');
   expect((await site.client.job(edited)).attempts).toBe(1);
 });
+
+test.each([1, 3])(
+  'at concurrency %i, a mishap in a line of quick jobs touches no other',
+  async (concurrency) => {
+    const mostlyQuick = `
+    import { mark } from './test.mjs';
+    export default async function (kind, context) {
+      mark(kind, context);
+      if (kind === 'exits') process.exit(7);
+      if (kind === 'throws') throw new Error('no');
+      if (kind === 'talks') console.log(context.id);
+      if (kind === 'sleeps') await new Promise((go) => setTimeout(go, 45 + (context.id % 10)));
+      if (kind === 'blocks') for (const end = Date.now() + 45 + (context.id % 10); Date.now() < end; );
+      if (kind === 'loops') for (;;);
+    }`;
+    const site = workshop({ concurrency, attempts: 1 }, { 'jobs/quick.mjs': mostlyQuick });
+    const mishaps = [
+      'sleeps',
+      'blocks',
+      'talks',
+      'exits',
+      'blocks',
+      'throws',
+      'sleeps',
+      'talks',
+      'loops',
+      'blocks',
+    ];
+    const kinds = mishaps.flatMap((kind) => [...Array(400).fill('quick'), kind, 'quick', 'talks']);
+    const added = await site.client.batch(
+      kinds.map((kind) => ({ job: 'quick', args: [kind], timeout: kind === 'loops' ? 0.1 : 0 })),
+    );
+    const { events } = await site.daemon();
+    await until(() => events.length >= added.length, 50_000);
+
+    const errors = {
+      exits: 'Its process exited with code 7.',
+      throws: 'no',
+      loops: 'Timed out after 100 ms.',
+    };
+    const inOrder = events.toSorted((a, b) => a.id - b.id);
+    expect(inOrder.map((event) => event.error)).toEqual(kinds.map((kind) => errors[kind] ?? null));
+    const talk = inOrder
+      .filter((event) => event.output && !event.error)
+      .map((event) => [event.id, event.output]);
+    expect(talk).toEqual(added.filter((_, index) => kinds[index] === 'talks').map((id) => [id, `${id}\n`]));
+    const ran = site.marks().map((mark) => mark.id);
+    expect(concurrency === 1 ? ran : ran.toSorted((a, b) => a - b)).toEqual(added);
+  },
+);

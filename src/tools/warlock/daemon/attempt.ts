@@ -9,11 +9,12 @@ const DEFAULT_ATTEMPTS = 3;
 const DEFAULT_TIMEOUT = 3_600_000;
 const DEFAULT_BACKOFF = { initial: 1000, max: 3_600_000, factor: 2 };
 
-let lastKey = 0;
+let claimed = 0;
 
 /** A claimed job, from the claim until the store has its result. */
 export class Attempt {
-  readonly key = ++lastKey;
+  /** Its place in the order of claims. */
+  readonly sequence = ++claimed;
   readonly claim: Claim;
   readonly options: StoredOptions;
   readonly claimedAt: number;
@@ -23,6 +24,8 @@ export class Attempt {
   output: CapturedOutput | undefined;
   /** It shared a runner that died, so it gets one to itself. That shows whose fault it was. */
   alone = false;
+  /** It is to be stopped, wherever it is. */
+  isRevoked = false;
   result: Result | undefined;
 
   constructor(claim: Claim, settings: Settings, now: number) {

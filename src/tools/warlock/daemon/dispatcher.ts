@@ -3,11 +3,22 @@ import type { Settings } from '../settings.ts';
 import type { Claim, Room } from '../store/store.ts';
 import { Attempt } from './attempt.ts';
 import type { Log } from './events.ts';
-import { Pace } from './pace.ts';
+import { Pace, QUICK_JOB } from './pace.ts';
 import { Pool } from './pool.ts';
 
 /** A job that was claimed ahead and still has no slot goes back, for another daemon to take. */
 const LONGEST_WAIT_FOR_SLOT = 250;
+const LONGEST_LINE = 32;
+const MAX_REMEMBERED_JOBS = 1000;
+
+/** One place within the limits on parallel jobs: a job, and those in line behind it. */
+interface Slot {
+  queue: string;
+  attempts: number;
+}
+
+const identityOf = ({ claim }: Attempt) => claim.source ?? claim.job;
+const inOrder = (a: Attempt, b: Attempt) => b.claim.priority - a.claim.priority || a.sequence - b.sequence;
 
 export interface DispatcherListener {
   onResult(attempt: Attempt): void;
@@ -19,8 +30,12 @@ export interface DispatcherListener {
 export class Dispatcher {
   readonly pool: Pool;
   readonly #listener: DispatcherListener;
-  readonly #running = new Set<Attempt>();
-  readonly #runningIn = new Map<string, number>();
+  /** The jobs that runners have. */
+  readonly #running = new Map<Attempt, Slot>();
+  readonly #slotsIn = new Map<string, number>();
+  #slots = 0;
+  /** The jobs that may stand in line, going by their last run. A child's output could not be told apart there. */
+  readonly #quickAndSilent = new Set<string>();
   readonly #pace = new Pace();
   /** Claimed jobs that have not started, highest priority first. */
   #waiting: Attempt[] = [];
@@ -29,6 +44,7 @@ export class Dispatcher {
   #dispatchSoon: NodeJS.Immediate | undefined;
   #handBackTimer: NodeJS.Timeout | undefined;
   #onEmpty: (() => void) | undefined;
+  #isOutOfOrder = false;
   #draining = false;
 
   constructor(setup: Setup, settings: Settings, listener: DispatcherListener, log: Log) {
@@ -55,7 +71,7 @@ export class Dispatcher {
   }
 
   get running(): number {
-    return this.#running.size;
+    return this.#slots;
   }
 
   /** Enough jobs wait here that the store need not be asked yet. */
@@ -74,7 +90,7 @@ export class Dispatcher {
     const queues: Room['queues'] = {};
     for (const [queue, { limit, pace }] of this.#limits) {
       const waiting = this.#waiting.filter((attempt) => attempt.claim.queue === queue).length;
-      queues[queue] = Math.max(0, limit + pace.ahead(now) - (this.#runningIn.get(queue) ?? 0) - waiting);
+      queues[queue] = Math.max(0, limit + pace.ahead(now) - (this.#slotsIn.get(queue) ?? 0) - waiting);
     }
     return { total, queues };
   }
@@ -82,7 +98,7 @@ export class Dispatcher {
   accept(claims: readonly Claim[]): Attempt[] {
     const now = performance.now();
     const attempts = claims.map((claim) => new Attempt(claim, this.#settings, now));
-    this.#waiting = this.#waiting.concat(attempts).sort((a, b) => b.claim.priority - a.claim.priority);
+    this.#waiting = this.#waiting.concat(attempts).sort(inOrder);
     this.#dispatch();
     return attempts;
   }
@@ -91,17 +107,22 @@ export class Dispatcher {
     if (this.#draining || this.pool.isBroken) this.#handBack(this.#waiting);
     if (this.#draining) return;
 
-    const now = performance.now();
+    if (this.#isOutOfOrder) this.#waiting.sort(inOrder);
+    this.#isOutOfOrder = false;
+
     const unplaced = { sharing: 0, alone: 0 };
-    this.#eachWithSlot((attempt) => {
+    this.#eachWithSlot((attempt, index) => {
       const runner = this.pool.runnerFor(attempt);
-      if (!runner) unplaced[attempt.alone ? 'alone' : 'sharing']++;
-      else {
-        runner.start(attempt, now);
-        this.#running.add(attempt);
-        this.#countRunning(attempt, 1);
+      if (!runner) {
+        unplaced[attempt.alone ? 'alone' : 'sharing']++;
+        return 0;
       }
-      return runner !== undefined;
+      const followers = this.#followersOf(attempt, index, runner.roomInLine);
+      const slot = { queue: attempt.claim.queue, attempts: 1 + followers.length };
+      for (const each of [attempt, ...followers]) this.#running.set(each, slot);
+      this.#countSlot(slot, 1);
+      runner.start(attempt, followers);
+      return slot.attempts;
     });
     this.pool.flush();
     this.pool.provide(unplaced.sharing, unplaced.alone);
@@ -109,31 +130,45 @@ export class Dispatcher {
       this.#handBackTimer ??= setTimeout(() => this.#handBackOverdue(), LONGEST_WAIT_FOR_SLOT);
   }
 
-  /** Visits the waiting jobs that the limits would let start, and drops those for which `visit` says so. */
-  #eachWithSlot(visit: (attempt: Attempt) => boolean): void {
-    let slots = this.#settings.concurrency - this.#running.size;
-    const taken = new Map(this.#runningIn);
-    const kept: Attempt[] = [];
-    let seen = 0;
-    for (const attempt of this.#waiting) {
-      if (slots <= 0) break;
-      seen++;
-      const { queue } = attempt.claim;
-      const used = taken.get(queue) ?? 0;
-      const hasSlot = used < (this.#limits.get(queue)?.limit ?? Number.POSITIVE_INFINITY);
-      if (hasSlot) {
-        slots--;
-        taken.set(queue, used + 1);
-      }
-      if (!hasSlot || !visit(attempt)) kept.push(attempt);
-    }
-    if (kept.length < seen) this.#waiting.splice(0, seen, ...kept);
+  /** The next jobs, if they are as quick and as urgent: at most half of what a slot has lately done in 50 ms. */
+  #followersOf(first: Attempt, index: number, room: number): Attempt[] {
+    const { queue, priority } = first.claim;
+    const mayStandInLine = (attempt: Attempt) =>
+      attempt.claim.queue === queue && !attempt.alone && this.#quickAndSilent.has(identityOf(attempt));
+    if (this.#waiting.at(-1)?.claim.priority !== priority || !mayStandInLine(first)) return [];
+
+    const share = Math.floor(this.#pace.ahead(performance.now()) / this.#settings.concurrency / 2);
+    const next = this.#waiting.slice(index + 1, index + 1 + Math.min(LONGEST_LINE, room, share));
+    const end = next.findIndex((attempt) => !mayStandInLine(attempt));
+    return end < 0 ? next : next.slice(0, end);
   }
 
-  #countRunning({ claim: { queue } }: Attempt, change: number): void {
-    const count = (this.#runningIn.get(queue) ?? 0) + change;
-    if (count === 0) this.#runningIn.delete(queue);
-    else this.#runningIn.set(queue, count);
+  /** Visits the waiting jobs that the limits would let start. `visit` says how many, from there on, it has taken. */
+  #eachWithSlot(visit: (attempt: Attempt, index: number) => number): void {
+    let free = this.#settings.concurrency - this.#slots;
+    const usedIn = new Map(this.#slotsIn);
+    const kept: Attempt[] = [];
+    let index = 0;
+    for (let attempt = this.#waiting[0]; attempt && free > 0; attempt = this.#waiting[index]) {
+      const { queue } = attempt.claim;
+      const used = usedIn.get(queue) ?? 0;
+      const hasSlot = used < (this.#limits.get(queue)?.limit ?? Number.POSITIVE_INFINITY);
+      if (hasSlot) {
+        free--;
+        usedIn.set(queue, used + 1);
+      }
+      const taken = hasSlot ? visit(attempt, index) : 0;
+      if (taken === 0) kept.push(attempt);
+      index += Math.max(1, taken);
+    }
+    if (kept.length < index) this.#waiting.splice(0, index, ...kept);
+  }
+
+  #countSlot({ queue }: Slot, change: number): void {
+    const count = (this.#slotsIn.get(queue) ?? 0) + change;
+    if (count === 0) this.#slotsIn.delete(queue);
+    else this.#slotsIn.set(queue, count);
+    this.#slots += change;
   }
 
   #handBackOverdue(): void {
@@ -142,7 +177,7 @@ export class Dispatcher {
     const overdue = new Set(this.#waiting.filter((attempt) => attempt.claimedAt <= claimedBefore));
     this.#eachWithSlot((onlyLacksRunner) => {
       overdue.delete(onlyLacksRunner);
-      return false;
+      return 0;
     });
     this.#handBack([...overdue]);
     this.#dispatch();
@@ -156,14 +191,17 @@ export class Dispatcher {
   }
 
   #onLeave(attempt: Attempt): void {
+    const slot = this.#running.get(attempt);
     this.#running.delete(attempt);
-    this.#countRunning(attempt, -1);
-    if (attempt.result) {
-      const now = performance.now();
-      this.#pace.count(attempt.runTime, now);
-      this.#limits.get(attempt.claim.queue)?.pace.count(attempt.runTime, now);
-      this.#listener.onResult(attempt);
-    } else this.#waiting.unshift(attempt);
+    if (slot && --slot.attempts === 0) this.#countSlot(slot, -1);
+
+    if (attempt.result) this.#learnFrom(attempt);
+    else if (attempt.isRevoked) attempt.release();
+    if (attempt.result) this.#listener.onResult(attempt);
+    else {
+      this.#waiting.push(attempt);
+      this.#isOutOfOrder = true;
+    }
 
     // Once for all the jobs that end in this turn of the loop.
     this.#dispatchSoon ??= setImmediate(() => {
@@ -173,15 +211,25 @@ export class Dispatcher {
     });
   }
 
+  #learnFrom(attempt: Attempt): void {
+    const now = performance.now();
+    this.#pace.count(attempt.runTime, now);
+    this.#limits.get(attempt.claim.queue)?.pace.count(attempt.runTime, now);
+    if (this.#quickAndSilent.size > MAX_REMEMBERED_JOBS) this.#quickAndSilent.clear();
+    if (attempt.runTime < QUICK_JOB && !attempt.output) this.#quickAndSilent.add(identityOf(attempt));
+    else this.#quickAndSilent.delete(identityOf(attempt));
+  }
+
   /** Stops attempts, started or not, at no cost to their jobs. */
   revoke(attempts: readonly Attempt[]): void {
     const unfinished = attempts.filter((attempt) => !attempt.result);
     this.#handBack(unfinished.filter((attempt) => !this.#running.has(attempt)));
-    for (const attempt of unfinished) this.pool.stop(attempt);
+    for (const attempt of unfinished) attempt.isRevoked = true;
+    this.pool.stopRevoked();
   }
 
   interruptAll(): void {
-    this.revoke([...this.#running]);
+    this.revoke([...this.#running.keys()]);
   }
 
   /** Starts no more jobs, and waits for those that run. */

@@ -1,5 +1,5 @@
 const WINDOW = 50;
-const QUICK_JOB = 25;
+export const QUICK_JOB = 25;
 const MOST_AHEAD = 1000;
 
 /**

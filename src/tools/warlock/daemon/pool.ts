@@ -111,8 +111,8 @@ export class Pool {
     for (const runner of this.#runners) runner.flush();
   }
 
-  stop(attempt: Attempt): void {
-    for (const runner of this.#runners) runner.stop(attempt, 'release');
+  stopRevoked(): void {
+    for (const runner of this.#runners) runner.stopRevoked();
   }
 
   /** Jobs that are running end in their old runners. */

@@ -1,8 +1,9 @@
 import { formatDuration } from '../../../core/time/duration.ts';
 import { residentMegabytes } from '../process-tree.ts';
-import type { Report, Setup } from '../runner/protocol.ts';
+import type { Report, RunOrder, Setup } from '../runner/protocol.ts';
 import type { Settings } from '../settings.ts';
 import type { Attempt } from './attempt.ts';
+import { LineUp, type Placed } from './line-up.ts';
 import type { Reaper } from './reaper.ts';
 import { afterPipesAreRead, outOfMemory, RunnerProcess } from './runner-process.ts';
 
@@ -23,8 +24,7 @@ export interface RunnerListener {
   onExit(runner: Runner, startFailure: string | undefined): void;
 }
 
-interface Slot {
-  attempt: Attempt;
+interface Slot extends Placed {
   timer: NodeJS.Timeout | undefined;
   stopping: 'timeout' | 'release' | undefined;
   /** The runner answered the abort, so no neighbour was blocking it. */
@@ -43,6 +43,8 @@ export class Runner {
   /** How many jobs it may have at once. */
   #capacity: number;
   #jobsLeft: number;
+  #lastKey = 0;
+  #line: LineUp | undefined;
   /** A job was stopped, so its descendants have to die with the runner. */
   #doomed = false;
   #killedFor: string | undefined;
@@ -74,50 +76,65 @@ export class Runner {
     );
   }
 
-  /** Takes effect on `flush`. */
-  start(attempt: Attempt, now: number): void {
-    const { key, claim, timeout } = attempt;
-    const timer = this.#timeOut(attempt, timeout);
-    this.#slots.set(key, { attempt, timer, stopping: undefined, answered: false, ended: false });
-    this.#capacity = attempt.alone ? 1 : this.#capacity;
-    attempt.startedAt = now;
-    if (--this.#jobsLeft === 0) this.retired = true;
-    this.#process.send({
-      type: 'run',
-      key,
-      id: claim.id,
-      job: claim.job,
-      source: claim.source ?? undefined,
-      args: claim.args,
-      queue: claim.queue,
-      tag: claim.tag ?? undefined,
-      attempt: attempt.number,
-      tick: attempt.options.tick,
-    });
+  /** How many jobs could follow the next one that it is given. */
+  get roomInLine(): number {
+    return capacityOfRunners(this.#settings) === 1 ? this.#jobsLeft - 1 : 0;
   }
 
-  #timeOut(attempt: Attempt, after: number): NodeJS.Timeout | undefined {
-    if (attempt.timeout === 0) return undefined;
+  /** Takes effect on `flush`. */
+  start(attempt: Attempt, followers: readonly Attempt[]): void {
+    const place = (each: Attempt): Placed => ({ key: ++this.#lastKey, attempt: each });
+    const [first, rest] = [place(attempt), followers.map(place)];
+    this.#line = rest.length > 0 ? new LineUp(rest, (overdue) => this.#leaveUnstarted(overdue)) : undefined;
+    this.#process.send(runOrder(first, this.#line && Number.MAX_SAFE_INTEGER));
+    for (const follower of rest) this.#process.send(runOrder(follower, this.#line?.startBy));
+    this.#begin(first);
+
+    if (attempt.alone) this.#capacity = 1;
+    this.#jobsLeft -= 1 + rest.length;
+    if (this.#jobsLeft === 0) this.retired = true;
+  }
+
+  #begin({ key, attempt }: Placed): void {
+    const slot: Slot = { key, attempt, timer: undefined, stopping: undefined, answered: false, ended: false };
+    this.#slots.set(key, slot);
+    attempt.startedAt = performance.now();
+    this.#timeOut(slot, attempt.timeout);
+    if (attempt.isRevoked) this.#stop(slot, 'release');
+  }
+
+  #leaveUnstarted(attempt: Attempt): void {
+    attempt.startedAt = undefined;
+    if (!attempt.alone) attempt.output = undefined;
+    this.#listener.onLeave(attempt);
+  }
+
+  #timeOut(slot: Slot, after: number): void {
+    clearTimeout(slot.timer);
+    if (slot.attempt.timeout === 0) return;
     // If it is the daemon that was held up, the job's end is waiting in the pipe.
     const timer = setTimeout(() => {
-      afterPipesAreRead(() => this.#slots.get(attempt.key)?.timer === timer && this.stop(attempt, 'timeout'));
+      afterPipesAreRead(() => slot.timer === timer && this.#stop(slot, 'timeout'));
     }, after);
-    return timer;
+    slot.timer = timer;
   }
 
   flush(): void {
     this.#process.flush();
   }
 
-  /** Aborts the attempt if it is here, and kills the runner unless it then ends soon. */
-  stop(attempt: Attempt, why: 'timeout' | 'release'): void {
-    const slot = this.#slots.get(attempt.key);
-    if (!slot || slot.ended || slot.stopping) return;
+  stopRevoked(): void {
+    for (const slot of this.#slots.values()) if (slot.attempt.isRevoked) this.#stop(slot, 'release');
+  }
+
+  /** Aborts the job, and kills the runner unless it then ends soon. */
+  #stop(slot: Slot, why: 'timeout' | 'release'): void {
+    if (slot.ended || slot.stopping || !this.#slots.has(slot.key)) return;
     slot.stopping = why;
     this.retired = true;
     this.#doomed = true;
-    const reason = why === 'timeout' ? timedOut(attempt) : 'The job was stopped.';
-    this.#process.send({ type: 'abort', key: attempt.key, reason });
+    const reason = why === 'timeout' ? timedOut(slot.attempt) : 'The job was stopped.';
+    this.#process.send({ type: 'abort', key: slot.key, reason });
     this.#process.flush();
     clearTimeout(slot.timer);
     slot.timer = setTimeout(() => this.#kill('was killed to stop a job'), ABORT_GRACE);
@@ -149,6 +166,7 @@ export class Runner {
     if (!this.ready) this.#startOutput ||= text;
     if (this.isIdle) this.#listener.onStrayOutput(text);
     for (const { attempt } of this.#slots.values()) attempt.write(text);
+    for (const attempt of this.#line?.attempts ?? []) attempt.write(text);
   }
 
   #onReport(report: Report): void {
@@ -171,12 +189,7 @@ export class Runner {
     if (report.type === 'aborted') slot.answered = true;
     else if (report.type !== 'loading' && report.type !== 'loaded') this.#onEnd(slot, report);
     else if (!slot.stopping) {
-      const { attempt } = slot;
-      clearTimeout(slot.timer);
-      slot.timer = this.#timeOut(
-        attempt,
-        Math.max(attempt.timeout, report.type === 'loading' ? LOAD_PATIENCE : 0),
-      );
+      this.#timeOut(slot, Math.max(slot.attempt.timeout, report.type === 'loading' ? LOAD_PATIENCE : 0));
     }
   }
 
@@ -188,15 +201,17 @@ export class Runner {
     if (slot.stopping) endStopped(slot);
     else if (report.type === 'done') attempt.succeed();
     else if (report.type === 'failed') attempt.fail(report.error);
-    else this.retired = true;
+    const next = this.#line?.next();
+    if (next) this.#begin(next);
 
     afterPipesAreRead(() => {
-      if (!this.#slots.delete(attempt.key)) return;
+      if (!this.#slots.delete(slot.key)) return;
       if (report.type === 'failed' && report.stack && !slot.stopping) attempt.write(`${report.stack}\n`);
       if (attempt.alone) this.#capacity = capacityOfRunners(this.#settings);
       if (this.retired) this.retire();
       this.idleSince = performance.now();
-      this.#listener.onLeave(attempt);
+      if (report.type === 'declined') this.#leaveUnstarted(attempt);
+      else this.#listener.onLeave(attempt);
     });
   }
 
@@ -225,11 +240,20 @@ export class Runner {
     const startFailure = `A runner ${this.#killedFor ?? how}${said ? `: ${said}` : '.'}`;
     this.#listener.onExit(this, !this.ready && wasWanted ? startFailure : undefined);
     for (const { attempt } of slots) this.#listener.onLeave(attempt);
+    this.#line?.disband();
   }
 }
 
 export function capacityOfRunners({ isolation, jobsPerRunner }: Settings): number {
   return isolation === 'fresh' ? 1 : jobsPerRunner;
+}
+
+function runOrder({ key, attempt }: Placed, startBy: number | undefined): RunOrder {
+  const { id, job, source, args, queue, tag } = attempt.claim;
+  const { number, options } = attempt;
+  // JSON leaves out what is undefined.
+  const optional = { source: source ?? undefined, tag: tag ?? undefined, tick: options.tick, startBy };
+  return { type: 'run', key, id, job, args, queue, attempt: number, ...optional };
 }
 
 function timedOut(attempt: Attempt): string {

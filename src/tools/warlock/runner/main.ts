@@ -5,7 +5,7 @@ import { messageOf } from '../../../core/errors.ts';
 import { captureOutput, flushReports, onOrders, report, reportSoon } from './channel.ts';
 import { Context, Project } from './job-context.ts';
 import { type Call, Jobs } from './load.ts';
-import type { Report, RunOrder, Setup } from './protocol.ts';
+import { type Report, type RunOrder, type Setup, sharedClock } from './protocol.ts';
 
 const MEMORY_CHECK_INTERVAL = 20;
 const MAX_ERROR_LENGTH = 2000;
@@ -23,19 +23,52 @@ class JobRunner {
   readonly #running = new Map<number, JobState>();
   /** Tells whose output, and whose uncaught error, something is. */
   readonly #currentKey = new AsyncLocalStorage<number>();
+  readonly #line: RunOrder[] = [];
+  /** Whether output has to say whose it is, as other jobs' may be in the same pipe. */
+  #hasCompany = false;
+  #isRetired = false;
   #memoryCheckedAt = 0;
 
   constructor(setup: Setup) {
     this.#setup = setup;
     this.#project = new Project(setup);
     this.#jobs = new Jobs(setup);
-    captureOutput(() => (setup.shared ? this.#currentKey.getStore() : undefined));
+    captureOutput(() => (setup.shared || this.#hasCompany ? this.#keyOfWriter() : undefined));
     process.on('uncaughtException', (error) => this.#onStrayError(error));
     process.on('unhandledRejection', (error) => this.#onStrayError(error));
     process.on('exit', flushReports);
   }
 
-  start(order: RunOrder): void {
+  /** A job that runs by itself also writes what comes from callbacks that an earlier job set up. */
+  #keyOfWriter(): number | undefined {
+    return this.#setup.shared ? this.#currentKey.getStore() : this.#running.keys().next().value;
+  }
+
+  accept(order: RunOrder): void {
+    this.#hasCompany = order.startBy !== undefined;
+    if (order.startBy === undefined) this.#start(order);
+    else {
+      this.#line.push(order);
+      this.#advanceLine();
+    }
+  }
+
+  #advanceLine(): void {
+    while (this.#running.size === 0) {
+      const order = this.#line.shift();
+      if (!order) return;
+      if (this.#isRetired || sharedClock() > Number(order.startBy))
+        report({ type: 'declined', key: order.key });
+      else this.#start(order);
+    }
+  }
+
+  #retire(): void {
+    this.#isRetired = true;
+    report({ type: 'retire' });
+  }
+
+  #start(order: RunOrder): void {
     const state: JobState = {};
     this.#running.set(order.key, state);
     this.#currentKey.run(order.key, () => {
@@ -50,12 +83,15 @@ class JobRunner {
     report({ type: 'loading', key });
     try {
       const call = await this.#jobs.load(order);
-      if (!call || state.controller?.signal.aborted) return this.#end({ type: 'unstarted', key });
+      if (!call || state.controller?.signal.aborted) {
+        this.#retire();
+        return this.#end({ type: 'declined', key });
+      }
       report({ type: 'loaded', key });
       this.#run(order, state, call);
     } catch (error) {
       // A module that failed to load may have left anything behind.
-      report({ type: 'retire' });
+      this.#retire();
       this.#fail(key, error);
     }
   }
@@ -79,6 +115,7 @@ class JobRunner {
   }
 
   abort(key: number, reason: string): void {
+    this.#isRetired = true;
     report({ type: 'aborted', key });
     const state = this.#running.get(key);
     if (!state) return;
@@ -90,15 +127,16 @@ class JobRunner {
     if (!this.#running.delete(message.key)) return;
     if (performance.now() - this.#memoryCheckedAt > MEMORY_CHECK_INTERVAL) {
       this.#memoryCheckedAt = performance.now();
-      if (process.memoryUsage.rss() > this.#setup.recycleAboveMb * 2 ** 20) report({ type: 'retire' });
+      if (process.memoryUsage.rss() > this.#setup.recycleAboveMb * 2 ** 20) this.#retire();
     }
     if (this.#running.size === 0) report(message);
     else reportSoon(message);
+    this.#advanceLine();
   }
 
   /** What a finished job left behind, such as a timer that throws, must not fail the one that runs now. */
   #onStrayError(error: unknown): void {
-    report({ type: 'retire' });
+    this.#retire();
     const owner = this.#currentKey.getStore();
     const keys = [...this.#running.keys()];
     const culprit = owner ?? (keys.length === 1 ? keys[0] : undefined);
@@ -135,7 +173,7 @@ function withoutOwnFrames(stack: string): string {
 
 let runner: JobRunner | undefined;
 onOrders((order) => {
-  if (order.type === 'run') runner?.start(order);
+  if (order.type === 'run') runner?.accept(order);
   else if (order.type === 'abort') runner?.abort(order.key, order.reason);
   else {
     runner = new JobRunner(order);

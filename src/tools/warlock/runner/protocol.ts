@@ -38,6 +38,8 @@ export interface RunOrder {
   tag: string | undefined;
   attempt: number;
   tick: number | undefined;
+  /** It is one of a line of jobs, to run one by one, and is to be declined once the shared clock has passed this. */
+  startBy: number | undefined;
 }
 
 export type Order = Setup | RunOrder | { type: 'abort'; key: number; reason: string };
@@ -49,12 +51,18 @@ export type Report =
   | { type: 'loading' | 'loaded'; key: number }
   | { type: 'done'; key: number }
   | { type: 'failed'; key: number; error: string; stack: string | undefined }
-  /** The job was not started, because it was aborted first, or its file has changed since it was loaded. */
-  | { type: 'unstarted'; key: number }
+  /** The job was not started: it was aborted first, its file has changed, or its turn came too late. */
+  | { type: 'declined'; key: number }
   /** The runner's event loop is alive, and has passed an abort on. */
   | { type: 'aborted'; key: number }
   /** The runner should get no more jobs. */
   | { type: 'retire' };
+
+/** Milliseconds by a clock that all processes of a host share, and that never goes back. */
+export function sharedClock(): number {
+  const [seconds, nanoseconds] = process.hrtime();
+  return seconds * 1000 + nanoseconds / 1e6;
+}
 
 /** Takes text in any pieces, and passes on whole lines. */
 export function lineSplitter(onLine: (line: string) => void): (text: string) => void {
