@@ -87,3 +87,11 @@ function parseTolerantly(text: string, name: string, options: JsonOptions): unkn
   jsonc.visit(text, visitor, { allowTrailingComma: true });
   return root[0];
 }
+
+/** The line on which the value at `path` starts. */
+export function jsonLineOf(text: string, path: (string | number)[]): number | undefined {
+  const jsonc: typeof Jsonc = requirePackage('jsonc-parser');
+  const tree = jsonc.parseTree(text, [], { allowTrailingComma: true });
+  const node = tree && jsonc.findNodeAtLocation(tree, path);
+  return node && positionAt(text, node.offset).line;
+}

@@ -1,4 +1,5 @@
 export type { TypesOptions, TypesResult } from './generate/generate.ts';
+export type { Finding, LintOptions, LintResult } from './lint/lint.ts';
 export { type LogEntry, type LogHandler, Manager, type ManagerOptions } from './manager.ts';
 export type { Action } from './model/actions.ts';
 export type { MarkOptions, NewOptions, Status } from './runner/chores.ts';
@@ -7,6 +8,7 @@ export type { ReplayOptions, RollbackOptions } from './runner/rollback.ts';
 export type { RunOptions, RunResult } from './runner/run.ts';
 export type { CheckpointResult } from './snapshot/checkpoint.ts';
 export type { Schema } from './snapshot/describe.ts';
+export type { DriftOptions, DriftResult } from './snapshot/drift.ts';
 export type { SnapshotOptions, SnapshotResult } from './snapshot/snapshot.ts';
 export type { SchemaChange } from './snapshot/summary.ts';
 export type { MigrateAndSyncOptions as MigrateOptions, MigrateResult } from './sync/after-migrate.ts';

@@ -3,6 +3,7 @@ import type { DatabaseConfig } from '../../core/database/settings.ts';
 import { describeTarget } from '../../core/database/target.ts';
 import { maskSecrets, messageOf } from '../../core/errors.ts';
 import type { TypesOptions, TypesResult } from './generate/generate.ts';
+import type { LintOptions, LintResult } from './lint/lint.ts';
 import type { LogLevel } from './model/dialect.ts';
 import {
   createMigration,
@@ -18,6 +19,7 @@ import { type ReplayOptions, type RollbackOptions, replay, rollback } from './ru
 import type { RunOptions, RunResult } from './runner/run.ts';
 import type { CheckpointResult } from './snapshot/checkpoint.ts';
 import type { Schema } from './snapshot/describe.ts';
+import type { DriftOptions, DriftResult } from './snapshot/drift.ts';
 import type { SnapshotOptions, SnapshotResult } from './snapshot/snapshot.ts';
 import { type MigrateAndSyncOptions, type MigrateResult, migrateAndSync } from './sync/after-migrate.ts';
 import type { SyncOptions, SyncResult } from './sync/sync.ts';
@@ -108,6 +110,18 @@ export class Manager {
   async checkpoint(comment = 'checkpoint', options: RunOptions = {}): Promise<CheckpointResult> {
     const { checkpoint } = await import('./snapshot/checkpoint.ts');
     return this.#logged(checkpoint(this.#workspace, comment, options));
+  }
+
+  /** Judges migrations by what they do in a shadow database. */
+  async lint(options: LintOptions = {}): Promise<LintResult> {
+    const { lint } = await import('./lint/lint.ts');
+    return this.#logged(lint(this.#workspace, options));
+  }
+
+  /** Compares the live schema with the applied migrations, and writes nothing to it. */
+  async drift(options: DriftOptions = {}): Promise<DriftResult> {
+    const { drift } = await import('./snapshot/drift.ts');
+    return this.#logged(drift(this.#workspace, options));
   }
 
   /** Drops every object and the ledger, and returns their names. */

@@ -6,7 +6,7 @@ import { Manager } from '../../../src/tools/schema/index.ts';
 import { postgresDatabase, sqliteDatabase } from '../../support/databases.ts';
 import { systemBinaries } from '../../support/postgres-server.ts';
 import { lacking } from '../../support/programs.ts';
-import { temporaryFolder } from '../../support/project.ts';
+import { project, temporaryFolder } from '../../support/project.ts';
 
 /** A second opinion on a PostgreSQL schema, for servers that are newer than any pg_dump at hand. */
 const CATALOG_SUMMARY = `
@@ -97,4 +97,39 @@ export async function team(create) {
       return database;
     },
   };
+}
+
+/** A project whose CLI acts on `database`. Files with no folder in their name are migrations. */
+export function migrationProject(database, files = {}) {
+  const placed = Object.entries(files).map(([name, content]) => [
+    /^\d/.test(name) ? `db/migrate/${name}` : name,
+    content,
+  ]);
+  return project(Object.fromEntries(placed), { DATABASE_URL: database.url });
+}
+
+export function sqlMigration(up, down) {
+  return `-- migrate:up\n${up}\n${down === undefined ? '' : `-- migrate:down\n${down}\n`}`;
+}
+
+/** A migration that makes one table, and drops it again. */
+export const tableMigration = (name) =>
+  sqlMigration(`CREATE TABLE ${name} (id integer);`, `DROP TABLE ${name};`);
+
+/** The names of the tables, with the ledger's left out. */
+export async function tablesOf(database) {
+  const query =
+    database.dialect === 'sqlite'
+      ? "SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
+      : "SELECT tablename AS name FROM pg_tables WHERE schemaname = 'public'";
+  return (await database.rows(query))
+    .map(({ name }) => name)
+    .filter((name) => name !== 'schema_version')
+    .sort();
+}
+
+export async function ledgerOf(database) {
+  return (await database.rows('SELECT number FROM schema_version ORDER BY number')).map(({ number }) =>
+    Number(number),
+  );
 }

@@ -1,5 +1,7 @@
 import type { Command } from '../../command.ts';
 import { registerCheckpoint } from './checkpoint.ts';
+import { registerDrift } from './drift.ts';
+import { registerLint } from './lint.ts';
 import { registerMark } from './mark.ts';
 import { registerMigrate } from './migrate.ts';
 import { registerNew } from './new.ts';
@@ -19,6 +21,8 @@ export function registerSchemaCommands(program: Command): void {
   registerRollback(program);
   registerReplay(program);
   registerNew(program);
+  registerLint(program);
+  registerDrift(program);
   registerMark(program);
   registerCheckpoint(program);
   registerSchema(program);

@@ -8,6 +8,7 @@ import { formatChanges } from './render.ts';
 interface Flags extends WriteFlags {
   test?: boolean;
   strict?: boolean;
+  online?: boolean;
 }
 
 /** commander would keep --rename and --no-rename under one name, where each overwrites the other. */
@@ -34,6 +35,7 @@ export function registerSnapshot(program: Command): void {
     .addOption(new commander.Option('--dry-run', 'print the migration and write nothing').conflicts('test'))
     .option('--rename <table.old=new>', 'a column was renamed; or with old=new, a table (repeatable)')
     .option('--no-rename', 'no other column was renamed')
+    .option('--online', 'PostgreSQL: build indexes and check rows without keeping writers out')
     .option('--strict', 'fail if the database holds something that hz cannot represent')
     .on('option:rename', (rename: string) => renameFlags.renames.push(rename))
     .on('option:no-rename', () => Object.assign(renameFlags, { noRename: true }))
@@ -49,8 +51,8 @@ export function registerSnapshot(program: Command): void {
       action<Flags>(async (context) => {
         const { args, flags, out } = context;
         const manager = await openManager(context);
-        const { test, dryRun, strict } = flags;
-        const options = { test, dryRun, strict, ...renameOptions(context, renameFlags) };
+        const { test, dryRun, strict, online } = flags;
+        const options = { test, dryRun, strict, online, ...renameOptions(context, renameFlags) };
         const result = await out.during('Comparing and proving', () => manager.snapshot(args[0], options));
 
         const diff = await formatChanges(out, result.changes, !test);

@@ -4,6 +4,8 @@ import type { Action, Statement } from './actions.ts';
 import type { Kinds, Plan } from './kind.ts';
 import type { Key, SchemaModel, SchemaObject } from './objects.ts';
 
+import type { Observer } from './observation.ts';
+
 export type LogLevel = 'debug' | 'info' | 'warn';
 export type Log = (level: LogLevel, message: string) => void;
 
@@ -92,6 +94,7 @@ export interface Session<Context = unknown> {
   recorder(record: (statement: PlacedStatement) => void): Recorder<Context>;
 
   introspect(): Promise<SchemaModel>;
+  observer(): Promise<Observer>;
   /** Whether the two differ only in how the database prints the same expressions. */
   isReprint(a: SchemaObject, b: SchemaObject): Promise<boolean>;
   /** An empty scratch database like this one, which is cleaned up when it closes. */
@@ -133,7 +136,24 @@ export interface Round extends Plan {
 /** Gives the next actions towards the target, or none if it sees nothing to do. */
 export type Stage = (round: Round) => Action[] | Promise<Action[]>;
 
+/** One migration of a change that is made online. */
+export interface Phase {
+  title: string;
+  /** Actions to run, or a schema to reach from the one that stands by then. */
+  moves: (Action[] | ((current: Plan['current']) => Plan['target']))[];
+  /** Given for a phase that runs without a transaction. Any other's `down` is derived. */
+  down?: Action[];
+}
+
+export interface OnlinePlan {
+  phases: Phase[];
+  /** What could not be made online. */
+  warnings: string[];
+}
+
 export interface Planner {
+  /** Only where the database can build and validate without keeping writers out. */
+  online?(plan: Plan): OnlinePlan;
   /** Renames, which come before all else. */
   renames: Stage;
   /** Each round runs the first of these that has something to do. */

@@ -22,7 +22,7 @@ export function toLines(value: string): Lines {
 
 /** One of some SQL keywords, in any letter case. */
 export function keyword<const Word extends string>(...choices: Word[]) {
-  return v.pipe(v.string(), v.toUpperCase(), v.picklist(choices), v.metadata({ examples: choices }));
+  return v.pipe(v.string(), v.metadata({ examples: choices }), v.toUpperCase(), v.picklist(choices));
 }
 
 /** An SQL expression. JSON numbers and booleans stand for themselves. */

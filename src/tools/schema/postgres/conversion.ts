@@ -143,3 +143,27 @@ function compositeConversion(value: string, from: ValueType, to: ValueType, plan
     loses: losses.join(' OR ') || undefined,
   };
 }
+
+const INTEGER_DIGITS: Record<string, number> = { smallint: 5, integer: 10, bigint: 19 };
+
+/** How many digits before the point a type has room for. */
+function wholeDigits(type: string): number {
+  const [precision = Number.POSITIVE_INFINITY, scale = 0] = modifiers(type);
+  return INTEGER_DIGITS[type] ?? (bare(type) === 'numeric' ? precision - scale : Number.POSITIVE_INFINITY);
+}
+
+/** What a plain change from one built-in type to another can do to a value, if anything. */
+export function conversionRisk(from: string, to: string): 'fails' | 'rounds' | undefined {
+  if (from.endsWith('[]') && to.endsWith('[]')) return conversionRisk(from.slice(0, -2), to.slice(0, -2));
+  if (
+    from === to ||
+    ['text', 'varchar', 'citext'].includes(to) ||
+    (JSON_TYPE.test(from) && JSON_TYPE.test(to))
+  )
+    return undefined;
+  if (widens(from, to)) return wholeDigits(to) >= wholeDigits(from) ? undefined : 'fails';
+  const [[oldLimit = Number.POSITIVE_INFINITY], [limit = 0]] = [modifiers(from), modifiers(to)];
+  if (/^(var)?char/.test(from) && bare(to) === 'varchar' && limit >= oldLimit) return undefined;
+  const families = [/^(numeric|real|double|money|smallint|integer|bigint)/, /^(date|time|interval)/];
+  return families.some((family) => family.test(from) && family.test(to)) ? 'rounds' : 'fails';
+}

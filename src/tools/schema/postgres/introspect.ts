@@ -19,6 +19,7 @@ export interface Source {
   settings: Settings;
   names: Names;
   serverVersion: number;
+  user: string;
   /** Runs queries in one round trip, and gives the rows of each. */
   readAll(queries: string[]): Promise<unknown[][]>;
 }
@@ -85,7 +86,7 @@ function readKind(kind: PostgresKind, rows: unknown[], catalog: Catalog, book: A
 }
 
 function createCatalog(
-  { names, serverVersion }: Source,
+  { names, serverVersion, user }: Source,
   book: AddressBook,
   all: Map<Key, SchemaObject>,
 ): Catalog {
@@ -103,6 +104,7 @@ function createCatalog(
 
   return {
     version: serverVersion,
+    user,
     named,
     key: (kind, schema, ...path) => keyOf(kind, schema === names.defaultSchema ? undefined : schema, ...path),
     at: (address) => book.at(address),

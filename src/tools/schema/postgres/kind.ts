@@ -28,6 +28,8 @@ export function addressOf(catalog: string, oid: string, column = 0): Address {
 export interface Catalog {
   /** As in `server_version_num`. */
   version: number;
+  /** The role that hz connects to the live database as. */
+  user: string;
   /** The `schema` and `name` of a spec. The default schema is left out where the name allows. */
   named(schema: string, name: string): { schema?: string; name: string };
   key(kind: string, schema: string, ...path: string[]): Key;

@@ -89,3 +89,12 @@ export function optionChanges(before: string[] | undefined, after: string[] | un
 export function roleSql(role: string): string {
   return role.toUpperCase() === 'PUBLIC' ? 'PUBLIC' : quoteName(role);
 }
+
+const LONGEST_NAME = 63;
+
+/** Cuts the name, not the suffix, to what PostgreSQL keeps. */
+export function withSuffix(name: string, suffix: string): string {
+  const letters = [...name];
+  while (Buffer.byteLength(letters.join('') + suffix) > LONGEST_NAME) letters.pop();
+  return letters.join('') + suffix;
+}

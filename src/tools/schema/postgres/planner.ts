@@ -2,6 +2,7 @@ import type { Planner } from '../model/dialect.ts';
 import { planRenames } from '../plan/renames.ts';
 import { build } from './build.ts';
 import { Names } from './names.ts';
+import { planOnline } from './online.ts';
 import { probesFor } from './reprint.ts';
 import { afterNewSchemas, joinParents, leaveParents } from './stages/families.ts';
 import { lateStage, mainStage } from './stages/main.ts';
@@ -13,6 +14,7 @@ export const planner: Planner = {
   renames: async (round) => afterNewSchemas(round, await planRenames(round)),
   stages: [leaveParents, retireObjects, movePartitionRows, joinParents, mainStage, lateStage, refreshStage],
   build,
+  online: planOnline,
   // Which schema is the default makes no difference to whether there are probes.
   mayBeReprint: (a, b) => probesFor(a, b, new Names('public')) !== undefined,
 };

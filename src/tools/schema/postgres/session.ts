@@ -15,6 +15,7 @@ import type {
   Table,
 } from '../model/dialect.ts';
 import type { SchemaModel, SchemaObject } from '../model/objects.ts';
+import type { Observer } from '../model/observation.ts';
 import { present, quoteName } from '../sql/compose.ts';
 import { leadingKeywords } from '../sql/tokens.ts';
 import { ACTIVITY_COLUMNS, type Activity, BlockerWatch, describeActivity } from './activity.ts';
@@ -53,6 +54,7 @@ const PRINTING = [
 interface Server {
   version: number;
   pid: number;
+  user: string;
   searchPath: string;
   canCheckClient: boolean;
 }
@@ -61,8 +63,8 @@ interface Parts {
   dialect: Dialect<Names>;
   settings: Settings & { target: PostgresTarget };
   log: Log;
-  /** For a shadow: the search path of the database that it stands for. */
-  shadowOf?: { searchPath: string };
+  /** For a shadow: what it takes over from the session that it stands in for. */
+  shadowOf?: Pick<Server, 'searchPath' | 'user'>;
 }
 
 export class PostgresSession implements Session<Names> {
@@ -97,7 +99,7 @@ export class PostgresSession implements Session<Names> {
       if (code !== NO_TRANSACTION) parts.log(severity === 'WARNING' ? 'warn' : 'debug', message);
     });
     const { rows } = await client.query<Server>(`
-      SELECT current_setting('server_version_num')::integer AS version, pg_backend_pid() AS pid,
+      SELECT current_setting('server_version_num')::integer AS version, pg_backend_pid() AS pid, current_user AS user,
         current_setting('search_path') AS "searchPath", version() ~ 'linux' AS "canCheckClient"`);
     return new PostgresSession(parts, client, rows[0] as Server);
   }
@@ -308,9 +310,14 @@ export class PostgresSession implements Session<Names> {
       settings: this.#parts.settings,
       names: this.context,
       serverVersion: this.#server.version,
+      user: this.#server.user,
       readAll,
     };
     return this.#examine(() => introspect(source));
+  }
+
+  async observer(): Promise<Observer> {
+    return (await import('./observer.ts')).createObserver(this, this.context.defaultSchema);
   }
 
   async isReprint(a: SchemaObject, b: SchemaObject): Promise<boolean> {
@@ -333,7 +340,7 @@ export class PostgresSession implements Session<Names> {
         dialect: this.dialect,
         settings: { ...settings, target },
         log: (_level, message) => this.#parts.log('debug', `shadow: ${message}`),
-        shadowOf: { searchPath: this.#server.searchPath },
+        shadowOf: { searchPath: this.#server.searchPath, user: this.#server.user },
       });
     const { session, ...cleanUp } = settings.shadow
       ? await borrowedShadow(this, settings, connect)

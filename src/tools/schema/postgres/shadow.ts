@@ -1,4 +1,5 @@
 import { randomBytes, randomInt } from 'node:crypto';
+import { connectPostgres } from '../../../core/database/postgres.ts';
 import { describeTarget, type PostgresTarget } from '../../../core/database/target.ts';
 import { codeOf, HzError, messageOf, UsageError } from '../../../core/errors.ts';
 import type { Session, Settings } from '../model/dialect.ts';
@@ -7,6 +8,7 @@ import { literal, type Names } from './names.ts';
 import { dropEverything } from './reset.ts';
 
 const NOT_ALLOWED = '42501';
+const READ_ONLY = '25006';
 const ABANDONED_AFTER_SECONDS = 3600;
 
 export type ConnectShadow = (target: PostgresTarget) => Promise<Session<Names>>;
@@ -24,10 +26,23 @@ export async function temporaryShadow(
   target: PostgresTarget,
   connect: ConnectShadow,
 ): Promise<Shadow> {
-  await dropAbandoned(live);
   const name = `hz_shadow_${Math.floor(Date.now() / 1000)}_${randomBytes(4).toString('hex')}`;
+  const at = (dbname: string) => ({ ...target, parameters: { ...target.parameters, dbname } });
+
+  /** A database that is set to read-only stays so: the maintenance database does the work instead. */
+  async function administer(sql: string): Promise<void> {
+    try {
+      await live.query(sql);
+    } catch (error) {
+      if (codeOf(error) !== READ_ONLY) throw error;
+      const client = await connectPostgres(at('postgres'));
+      await client.query(sql).finally(() => client.end());
+    }
+  }
+
+  await dropAbandoned(live);
   try {
-    await live.query(`CREATE DATABASE ${quoteName(name)} TEMPLATE template0 ${await localeOf(live)}`);
+    await administer(`CREATE DATABASE ${quoteName(name)} TEMPLATE template0 ${await localeOf(live)}`);
   } catch (cause) {
     throw new HzError(
       'no_shadow',
@@ -41,12 +56,10 @@ export async function temporaryShadow(
       },
     );
   }
-  const afterClose = async () => {
-    await live.query(`DROP DATABASE ${quoteName(name)}`);
-  };
+  const afterClose = () => administer(`DROP DATABASE ${quoteName(name)}`);
   try {
     return {
-      session: await connect({ ...target, parameters: { ...target.parameters, dbname: name } }),
+      session: await connect(at(name)),
       afterClose,
     };
   } catch (error) {

@@ -11,7 +11,7 @@ const PARTS = {
 
 /** Calls a migration's function with a Kysely instance on the migration's own connection. */
 export async function runCode(
-  session: Session,
+  session: Pick<Session, 'dialect' | 'query'>,
   code: MigrationFunction,
   place: string,
   inTransaction: boolean,

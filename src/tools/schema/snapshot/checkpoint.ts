@@ -17,7 +17,7 @@ import { deriveBothWays } from './derive.ts';
 import { Judge } from './judge.ts';
 import { appliedMigrations, refusePending, withReplay } from './known.ts';
 import { Shadow } from './shadow.ts';
-import { draftMigrations, warnOfSize } from './snapshot.ts';
+import { draftMigrations, sizeWarnings } from './snapshot.ts';
 import { describeDifferences, formatChange } from './summary.ts';
 
 export interface CheckpointResult {
@@ -61,10 +61,10 @@ export async function checkpoint(
     const proof = await Shadow.with(workspace, run.session, live, async (shadow) =>
       deriveBothWays(shadow, await shadow.read(live), live, new Judge(new Map(), () => false)),
     );
-    warnOfSize(workspace, proof);
+    for (const warning of sizeWarnings(proof)) workspace.log('warn', warning);
     const replaces = migrations.map(({ number }) => number);
-    const [draft] = draftMigrations(run, comment, [
-      { replaces, up: proof.up.actions, down: proof.down.actions },
+    const [draft] = draftMigrations(run, [
+      { comment, replaces, up: proof.up.actions, down: proof.down.actions },
     ]);
     const { migration, text } = draft as NonNullable<typeof draft>;
 

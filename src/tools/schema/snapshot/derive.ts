@@ -18,8 +18,8 @@ const BY_HAND =
 
 export interface Derivation {
   actions: Action[];
-  /** The same actions, round by round. Each round starts from the schema that the one before it left. */
-  rounds: Action[][];
+  /** The schema that it started from, under its new names. */
+  renamed: SchemaModel;
   changes: SchemaChange[];
   /** The shadow's schema afterwards. */
   result: SchemaModel;
@@ -40,20 +40,29 @@ export interface Goal {
  * the database itself say what a rename or a new partition did, instead of hz having to foresee it.
  * Throws unless the shadow ends up exactly like the target.
  */
-export async function derive(shadow: Shadow, goal: Goal): Promise<Derivation> {
-  let derivation: Omit<Derivation, 'fitsTransaction'> | undefined;
-  try {
+export function derive(shadow: Shadow, goal: Goal): Promise<Derivation> {
+  return rehearsed(goal.direction, async () => {
+    const { length } = goal.judge.made;
+    let derivation: Omit<Derivation, 'fitsTransaction'> | undefined;
     const fitsTransaction = await shadow.atomically(async (inTransaction) => {
-      goal.judge.made.length = 0;
+      // A second attempt makes the first one's renames again.
+      goal.judge.made.length = length;
       derivation = await runRounds(shadow, goal, inTransaction);
     });
     return { ...(derivation as Derivation), fitsTransaction };
+  });
+}
+
+/** Explains a statement of hz's own plan that the shadow refuses. */
+export async function rehearsed<T>(direction: Direction, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
   } catch (error) {
     if (!(error instanceof StatementError)) throw error;
     const { message } = explainFailure(error, '') as HzError;
     throw new HzError(
       'unproven',
-      `The "${goal.direction}" that hz planned fails in the shadow database, at ${message}`,
+      `The "${direction}" that hz planned fails in the shadow database, at ${message}`,
       {
         hint: BY_HAND,
         cause: error.cause,
@@ -69,7 +78,7 @@ async function runRounds(shadow: Shadow, { start, target, direction, judge }: Go
   const rounds: Action[][] = [];
   const seen = new Set<string>();
   let model = start;
-  let changes: SchemaChange[] | undefined;
+  let summary: Pick<Derivation, 'renamed' | 'changes'> | undefined;
 
   while (rounds.length < MOST_ROUNDS) {
     const round: Round = {
@@ -84,10 +93,13 @@ async function runRounds(shadow: Shadow, { start, target, direction, judge }: Go
     let actions = await renames(round);
     if (actions.length === 0) {
       // From here on, renames are only hz's own tidying.
-      changes ??= [
-        ...describeRenames(judge.made),
-        ...describeDifferences(kinds, compareSchemas(kinds, round.current, round.target)),
-      ];
+      summary ??= {
+        renamed: model,
+        changes: [
+          ...describeRenames(judge.made),
+          ...describeDifferences(kinds, compareSchemas(kinds, round.current, round.target)),
+        ],
+      };
       for (const stage of stages) if (actions.length === 0) actions = await stage(round);
     }
     // A round that leads back to itself will never lead anywhere else.
@@ -103,7 +115,7 @@ async function runRounds(shadow: Shadow, { start, target, direction, judge }: Go
 
   const left = compareSchemas(kinds, model.objects, target.objects);
   if (left.length > 0) throw mismatch(shadow, left, direction);
-  return { actions: rounds.flat(), rounds, changes: changes ?? [], result: model };
+  return { actions: rounds.flat(), renamed: model, changes: [], ...summary, result: model };
 }
 
 /** A later round could make the schema right again after an earlier one dropped a column, but not the rows. */

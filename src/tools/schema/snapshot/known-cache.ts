@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { withEnvironment } from '../../../core/database/target.ts';
 import { stateFolder, writeFileAtomic } from '../../../core/files.ts';
 import { checksumOf, type Migration } from '../files/migration.ts';
 import type { Session } from '../model/dialect.ts';
@@ -24,12 +25,13 @@ export function knownCache(
   const isCacheable = migrations.every(
     ({ up }) => up.form !== 'code' || !/['"]\.{1,2}\/|\bprocess\./.test(up.source),
   );
-  const { schemas, table, grants } = settings;
+  const { schemas, table, grants, target } = settings;
+  const user = target.dialect === 'postgres' && withEnvironment(target.parameters).user;
   // Another build of hz may read schemas differently.
   const build = statSync(fileURLToPath(import.meta.url)).mtimeMs;
   const checksums = migrations.map(({ checksum }) => checksum);
   const id = checksumOf(
-    JSON.stringify([build, session.dialect.name, session.version, schemas, table, grants, checksums]),
+    JSON.stringify([build, session.dialect.name, session.version, user, schemas, table, grants, checksums]),
   );
   const folder = join(root, '.hz', 'known-schemas');
   const path = join(folder, `${id}.json`);

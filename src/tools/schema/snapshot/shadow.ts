@@ -29,15 +29,14 @@ export class Shadow {
   static async with<T>(
     workspace: Workspace,
     session: Session,
-    live: SchemaModel,
+    live: SchemaModel | undefined,
     work: (shadow: Shadow) => Promise<T>,
   ): Promise<T> {
     const planner = await session.dialect.planner();
     const shadow = new Shadow(await session.openShadow(), planner, workspace);
     try {
-      const needed = neededFromOutside(live);
-      if (needed.size > 0)
-        await shadow.run(shadow.compile(planner.build({ ...live, objects: needed }), 'unmanaged schemas'));
+      const needed = live ? planner.build({ ...live, objects: neededFromOutside(live) }) : [];
+      if (needed.length > 0) await shadow.run(shadow.compile(needed, 'unmanaged schemas'));
       return await work(shadow);
     } finally {
       await shadow.session.close();
@@ -88,16 +87,7 @@ export class Shadow {
       try {
         await this.run((await compile(this.session.dialect, migration.up, migration.path, 'up')) as Program);
       } catch (error) {
-        const failure = explainFailure(
-          error,
-          'Migrations must be able to build an empty database. Your own was not touched.',
-        );
-        if (!(failure instanceof HzError)) throw failure;
-        throw new HzError(
-          'replay_failed',
-          `Replaying in the shadow database failed at ${failure.message}`,
-          failure,
-        );
+        throw replayFailure(error);
       }
     }
   }
@@ -113,6 +103,19 @@ export class Shadow {
     }
     return { ...model, objects };
   }
+}
+
+export function replayFailure(error: unknown): unknown {
+  const failure = explainFailure(
+    error,
+    'Migrations must be able to build an empty database. Your own was not touched.',
+  );
+  if (!(failure instanceof HzError)) return failure;
+  return new HzError(
+    'replay_failed',
+    `Replaying in the shadow database failed at ${failure.message}`,
+    failure,
+  );
 }
 
 /** Objects of unmanaged schemas that managed ones depend on: a table that a foreign key refers to, say. */

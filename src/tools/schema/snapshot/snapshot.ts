@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { UsageError } from '../../../core/errors.ts';
 import { writeFileAtomic } from '../../../core/files.ts';
 import { parseMigration, readFolder } from '../files/folder.ts';
 import type { Migration } from '../files/migration.ts';
@@ -18,6 +19,8 @@ import {
   withReplay,
 } from './known.ts';
 import { knownCache } from './known-cache.ts';
+import { deriveOnline, type Ends, type Part } from './online.ts';
+import type { Shadow } from './shadow.ts';
 import { describeDifferences, type SchemaChange } from './summary.ts';
 
 export interface SnapshotOptions extends RenameOptions {
@@ -27,6 +30,8 @@ export interface SnapshotOptions extends RenameOptions {
   dryRun?: boolean | undefined;
   /** Fail if the database holds something that hz cannot represent and no migration creates. */
   strict?: boolean | undefined;
+  /** PostgreSQL: write as many migrations as it takes not to keep writers out while indexes build or rows are checked. */
+  online?: boolean | undefined;
 }
 
 export interface SnapshotResult {
@@ -46,6 +51,12 @@ export async function snapshot(
   // The first snapshot creates the folder, wherever it is to be.
   const folder = options.test ? readMigrations(workspace) : readFolder(workspace.dir);
   const judge = Judge.forUser(options, workspace.settings.schemas[0] ?? 'public');
+  if (options.online && workspace.settings.target.dialect !== 'postgres') {
+    throw new UsageError(
+      'bad_usage',
+      'Online migrations are for PostgreSQL. SQLite has one lock for the whole file.',
+    );
+  }
   await checkFiles(workspace, folder);
 
   return withRun(workspace, folder, options.test || options.dryRun ? 'read' : 'write', async (run) => {
@@ -73,7 +84,7 @@ export async function snapshot(
     const cached = await compareFromCache(workspace, session, migrations, live);
     if (cached?.differences.length === 0) return unwritten(cached.known, false);
 
-    const outcome = await withReplay(
+    const { result, plan } = await withReplay(
       workspace,
       session,
       { migrations, live },
@@ -81,31 +92,47 @@ export async function snapshot(
         const result = unwritten(known, differences.length > 0);
         return {
           result,
-          proof: result.changed ? await deriveBothWays(shadow, known, live, judge) : undefined,
+          plan: result.changed ? await prove(shadow, { known, live, judge }, options) : undefined,
         };
       },
     );
-    const { result, proof } = outcome;
-    if (!proof) return result;
+    if (!plan) return result;
 
-    const drafts = draftMigrations(run, comment, [{ up: proof.up.actions, down: proof.down.actions }]);
+    const isSplit = plan.parts.length > 1;
+    const drafts = draftMigrations(
+      run,
+      plan.parts.map((part) => ({ ...part, comment: isSplit ? `${comment}: ${part.title}` : comment })),
+    );
     if (!options.dryRun) {
       await record(run, drafts);
       knownCache(workspace, session, [...migrations, ...drafts.map(({ migration }) => migration)]).write(
-        proof.up.result,
+        plan.up.result,
       );
     }
+    for (const warning of plan.warnings) workspace.log('warn', warning);
     return {
       ...result,
-      changes: proof.up.changes,
+      changes: plan.up.changes,
       migrations: drafts.map(({ migration, text }) => ({
         number: migration.number,
         file: migration.path,
         text,
       })),
-      warnings: [...result.warnings, ...warnOfSize(workspace, proof)],
+      warnings: [...result.warnings, ...plan.warnings],
     };
   });
+}
+
+async function prove(shadow: Shadow, ends: Ends, { online }: SnapshotOptions) {
+  const proof = await deriveBothWays(shadow, ends.known, ends.live, ends.judge);
+  const { up, down } = proof;
+  const onlinePlan = online
+    ? shadow.planner.online?.({ current: up.renamed.objects, target: ends.live.objects })
+    : undefined;
+  const parts: Part[] = onlinePlan
+    ? await deriveOnline(shadow, onlinePlan.phases, ends)
+    : [{ title: '', up: up.actions, down: down.actions }];
+  return { up, parts, warnings: [...sizeWarnings(proof), ...(onlinePlan?.warnings ?? [])] };
 }
 
 export interface Draft {
@@ -116,14 +143,16 @@ export interface Draft {
 /** Numbers and formats new migrations, and reads them back as `migrate` will. */
 export function draftMigrations(
   { workspace, history }: OpenRun,
-  comment: string,
-  contents: Omit<JsonMigration, 'number' | 'comment'>[],
+  contents: Omit<JsonMigration, 'number'>[],
 ): Draft[] {
   const first = nextNumber(history);
   return contents.map((content, index) => {
     const number = first + index;
-    const text = jsonMigrationText({ number, comment, ...content }, workspace);
-    return { migration: parseMigration(text, workspace.dir, fileName(number, comment, 'json')), text };
+    const text = jsonMigrationText({ number, ...content }, workspace);
+    return {
+      migration: parseMigration(text, workspace.dir, fileName(number, content.comment, 'json')),
+      text,
+    };
   });
 }
 
@@ -138,14 +167,12 @@ async function record({ ledger }: OpenRun, drafts: Draft[]): Promise<void> {
   }
 }
 
-export function warnOfSize({ log }: Workspace, proof: Proof): string[] {
-  const warnings = (['up', 'down'] as const)
+export function sizeWarnings(proof: Proof): string[] {
+  return (['up', 'down'] as const)
     .filter((direction) => !proof[direction].fitsTransaction)
     .map(
       (direction) =>
         `The "${direction}" takes more locks than this server allows one transaction, so it was proven without one. ` +
         'Raise max_locks_per_transaction where it is to run.',
     );
-  for (const warning of warnings) log('warn', warning);
-  return warnings;
 }

@@ -15,6 +15,7 @@ import {
   type Table,
 } from '../model/dialect.ts';
 import type { SchemaModel } from '../model/objects.ts';
+import type { Observer } from '../model/observation.ts';
 import { quoteName, quoteText } from '../sql/compose.ts';
 import { splitStatements } from '../sql/split.ts';
 import { leadingKeywords } from '../sql/tokens.ts';
@@ -196,6 +197,10 @@ export class SqliteSession implements Session<Sqlite.Database> {
 
   async introspect(): Promise<SchemaModel> {
     return introspect(this.context, this.#settings.table);
+  }
+
+  async observer(): Promise<Observer> {
+    return (await import('./observer.ts')).createObserver(this.context);
   }
 
   /** SQLite keeps SQL as it was written. */

@@ -104,8 +104,7 @@ export const grantKind: PostgresKind<Spec, undefined, Row> = {
         SELECT json_agg(json_build_object(
           'to', CASE grantee WHEN 0 THEN 'PUBLIC' ELSE pg_get_userbyid(grantee) END,
           'privilege', privilege_type, 'grantable', is_grantable))
-        FROM aclexplode(x.acl)
-        WHERE grantee <> x.owner AND (pg_get_userbyid(grantee) <> current_user OR x.oid < ${USER_OID})
+        FROM aclexplode(x.acl) WHERE grantee <> x.owner
       ) END AS items
     FROM (
       SELECT 'pg_class' AS catalog, oid, 0 AS number, relacl AS acl, relowner AS owner FROM pg_class
@@ -118,7 +117,7 @@ export const grantKind: PostgresKind<Spec, undefined, Row> = {
   read(row, catalog) {
     const found = readSubject(row, catalog);
     if (!found) return undefined;
-    const items = row.items ?? [];
+    const items = (row.items ?? []).filter(({ to }) => to !== catalog.user || Number(row.oid) < USER_OID);
     return [...new Set(['PUBLIC', ...items.map(({ to }) => to)])].flatMap((to) => {
       const held = items.filter((item) => item.to === to);
       const listed = (list: typeof held) => [...new Set(list.map(({ privilege }) => privilege))].sort();

@@ -10,13 +10,11 @@ import { constraintKind } from '../kinds/constraint.ts';
 import { cannotBeChecked } from '../kinds/domain.ts';
 import { type Table, tableKind } from '../kinds/table.ts';
 import { kinds } from '../kinds.ts';
-import type { Named } from '../names.ts';
+import { type Named, withSuffix } from '../names.ts';
 import { detach, partitionsByParent, tableAt, unforceRowSecurity, withPartitions } from './families.ts';
 
 // What holds data or is used by columns cannot be dropped and made again. It moves aside under a temporary name;
 // the next rounds then see an old object and a new one, and convert or copy from the one to the other.
-
-const LONGEST_NAME = 63;
 
 function ownName(object: SchemaObject): Named {
   return isKind(object, identityKind) ? object.facts.sequence : (object.spec as Named);
@@ -27,11 +25,8 @@ export function temporaryName(object: SchemaObject, plan: Plan, purpose = 'old')
   const claimed = new Set(
     [...plan.current.values(), ...plan.target.values()].flatMap(({ claims }) => claims ?? []),
   );
-  const letters = [...ownName(object).name];
   for (let attempt = 1; ; attempt++) {
-    const suffix = `__${purpose}${attempt > 1 ? attempt : ''}`;
-    while (Buffer.byteLength(letters.join('') + suffix) > LONGEST_NAME) letters.pop();
-    const name = letters.join('') + suffix;
+    const name = withSuffix(ownName(object).name, `__${purpose}${attempt > 1 ? attempt : ''}`);
     const schema = object.schema ?? '';
     if (!claimed.has(relationName(schema, name)) && !claimed.has(typeName(schema, name))) return name;
   }

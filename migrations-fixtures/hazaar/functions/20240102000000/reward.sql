@@ -1,0 +1,4 @@
+BEGIN
+  UPDATE member SET karma = karma + doubled(1) WHERE id = NEW.member_id;
+  RETURN NEW;
+END
