@@ -25,7 +25,11 @@ interface Loose {
 /** The names that a query can use of an object: its columns, or an enum's values. */
 function membersOf(object: SchemaObject, columns: Map<string | undefined, string[]>): string[] | undefined {
   const facts = object.facts as { columns?: { name: string }[] } | undefined;
-  return (object.spec as Loose).values ?? facts?.columns?.map(({ name }) => name) ?? columns.get(object.key);
+  return (
+    (object.spec as Loose).values ??
+    facts?.columns?.map(({ name }) => name) ??
+    (object.kind === 'table' ? (columns.get(object.key) ?? []) : undefined)
+  );
 }
 
 /** What code written for the old schema can name, and the new schema no longer has. */

@@ -93,8 +93,13 @@ export class Watch {
     // An empty table's foreign key is checked without a scan, as a full one's is not.
     const isOldColumn = (id: string) => before.columns.some((column) => column.id === id);
     const checksKey = added.some((rule) => rule.kind === 'foreign key' && rule.columns.some(isOldColumn));
+    // A new NOT NULL column is either filled at once or fails at the first row.
+    const onlyGainsColumns = added.length === 0 && after.columns.length > before.columns.length;
     // Checking another table's foreign key may read this one too, which is not this table's doing.
-    const isAboutIt = !equal(before, after) || /^(UPDATE|REINDEX)/.test(start) || words.includes('attach');
+    const isAboutIt =
+      (!equal(before, after) && !onlyGainsColumns) ||
+      /^(UPDATE|REINDEX)/.test(start) ||
+      words.includes('attach');
     return checksKey || (isAboutIt && effects.scanned.has(before.id))
       ? [lockHazard(name ?? before.name, before, after, added[0])]
       : [];
