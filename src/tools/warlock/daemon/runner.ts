@@ -210,7 +210,7 @@ export class Runner {
       if (attempt.alone) this.#capacity = capacityOfRunners(this.#settings);
       if (this.retired) this.retire();
       this.idleSince = performance.now();
-      if (report.type === 'declined') this.#leaveUnstarted(attempt);
+      if (report.type === 'declined' && slot.stopping !== 'timeout') this.#leaveUnstarted(attempt);
       else this.#listener.onLeave(attempt);
     });
   }
