@@ -5,7 +5,8 @@ import { positionAt } from './text.ts';
 
 let rawTransfer: boolean | undefined;
 
-function parse(path: string, text: string): Oxc.ParseResult {
+/** Like `parseSource`, but faults are in `errors`. */
+export function tryParseSource(text: string, path: string): Oxc.ParseResult {
   const oxc: typeof Oxc = requirePackage('oxc-parser');
   const options = { preserveParens: false };
   rawTransfer ??= oxc.rawTransferSupported();
@@ -20,7 +21,7 @@ function parse(path: string, text: string): Oxc.ParseResult {
 
 /** Parses JavaScript or TypeScript without running it. The extension of `name` tells which. */
 export function parseSource(text: string, name: string): Pick<Oxc.ParseResult, 'program' | 'comments'> {
-  const result = parse(name, text);
+  const result = tryParseSource(text, name);
   const [error] = result.errors;
   if (!error) return result;
   const { line, column } = positionAt(text, error.labels[0]?.start ?? 0);

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import * as v from 'valibot';
 import { type Config, readSection } from '../../core/config/config.ts';
 import { UsageError } from '../../core/errors.ts';
+import { Loader } from '../../core/loader.ts';
 import { booleanSetting, integerSetting, validate } from '../../core/validate.ts';
 import { isLanguage } from './languages.ts';
 
@@ -76,12 +77,14 @@ const eitherSpelling = v.strictObject({
 
 export type Settings = ReturnType<typeof withDefaults>;
 
-function withDefaults(spelt: object, root: string, env: string | undefined) {
+function withDefaults(spelt: object, root: string, env: string | undefined, views: readonly string[]) {
   const entries = Object.entries(spelt).map(([name, value]) => [camelCase(name), value]);
   const given: v.InferOutput<typeof section> = Object.fromEntries(entries);
   const { lang = 'en', functions = [] } = given;
   return {
     root,
+    /** The folders in which every text file is a template. */
+    views,
     dir: resolve(root, given.dir ?? 'app/i18n/trans'),
     lang,
     fallbackLang: given.fallbackLang ?? lang,
@@ -105,7 +108,8 @@ function withDefaults(spelt: object, root: string, env: string | undefined) {
 }
 
 export function readSettings(config: Config): Settings {
-  return withDefaults(readSection(config, ['i18n'], eitherSpelling), config.root, config.env);
+  const views = Loader.fromConfig(config).get('view');
+  return withDefaults(readSection(config, ['i18n'], eitherSpelling), config.root, config.env, views);
 }
 
 export function settingsFrom(options: I18nConfig): Settings {
@@ -115,5 +119,5 @@ export function settingsFrom(options: I18nConfig): Settings {
     ['i18n'],
     (problem) => new UsageError('bad_config', problem),
   );
-  return withDefaults(given, process.cwd(), process.env.NODE_ENV);
+  return withDefaults(given, process.cwd(), process.env.NODE_ENV, []);
 }

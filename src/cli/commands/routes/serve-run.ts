@@ -4,6 +4,7 @@ import { checkRoutes } from '../../../tools/routes/index.ts';
 import { createApp, type LogEntry, serve } from '../../../web/server/index.ts';
 import { type Context, EXIT } from '../../command.ts';
 import type { Output } from '../../output.ts';
+import { stopSignal } from '../../signals.ts';
 
 export interface ServeFlags {
   port?: number;
@@ -16,20 +17,6 @@ export const WATCHED = 'HZ_SERVE_WATCHED';
 
 export function announce(out: Output, url: string): void {
   out.result({ url }, () => `Listening on ${url}`);
-}
-
-/** Settles at the first signal to stop. A second one ends the process at once. */
-export function stopSignal(): Promise<void> {
-  return new Promise((resolve) => {
-    let isStopping = false;
-    for (const signal of ['SIGINT', 'SIGTERM']) {
-      process.on(signal, () => {
-        if (isStopping) process.exit(EXIT.failed);
-        isStopping = true;
-        resolve();
-      });
-    }
-  });
 }
 
 /** Writes the lines of one turn of the event loop together, to save system calls under load. */

@@ -3,7 +3,8 @@ import { messageOf } from '../../../core/errors.ts';
 import { displayPath } from '../../../core/files.ts';
 import { watchProject } from '../../../web/server/watch.ts';
 import type { Context } from '../../command.ts';
-import { announce, type ServeFlags, stopSignal, WATCHED } from './serve-run.ts';
+import { stopSignal } from '../../signals.ts';
+import { announce, type ServeFlags, WATCHED } from './serve-run.ts';
 
 function argumentsFor(flags: Context<ServeFlags>['flags']): string[] {
   const valued = (['port', 'host', 'config', 'env'] as const).filter((name) => flags[name] !== undefined);

@@ -32,10 +32,12 @@ const isDotted = (key: string) => /^[^.\s]+(\.[^.\s]+){1,32}$/.test(key);
 class Editor {
   readonly #file: CatalogFile;
   readonly #changes: Changes;
+  readonly #renames: ReadonlyMap<string, string>;
   readonly #newline: string;
   readonly #unit: string;
 
-  constructor(file: CatalogFile, changes: Changes) {
+  constructor(file: CatalogFile, changes: Changes, renames: ReadonlyMap<string, string>) {
+    this.#renames = renames;
     this.#file = file;
     this.#changes = changes;
     this.#newline = /\r\n?|\n/.exec(file.text)?.[0] ?? '\n';
@@ -55,7 +57,12 @@ class Editor {
       const key = prefix + name;
       let isGone: boolean;
       let inner: Splice[] = [];
-      if (value.kind === 'text') {
+      const newKey = this.#renames.get(key);
+      if (value.kind === 'text' && newKey !== undefined) {
+        const { quote, arrow } = this.#file.syntax;
+        isGone = false;
+        inner = [{ start: member.start, end: value.start, text: quote(newKey.slice(prefix.length)) + arrow }];
+      } else if (value.kind === 'text') {
         const text = this.#changes.has(key) ? this.#changes.get(key) : value.value;
         isGone = text === undefined;
         const { start, end } = value;
@@ -171,8 +178,16 @@ class Editor {
 }
 
 /** The file's text with `changes` made to the keys that it has, and with `additions`. All keys are whole ones. */
-export function editCatalogFile(file: CatalogFile, changes: Changes, additions: readonly Addition[]): string {
+export function editCatalogFile(
+  file: CatalogFile,
+  changes: Changes,
+  additions: readonly Addition[],
+  renames: ReadonlyMap<string, string>,
+): string {
   const prefix = prefixOf(file.stem);
   const relative = additions.map(([key, text]): Addition => [key.slice(prefix.length), text]);
-  return applySplices(file.text, new Editor(file, changes).edit(file.root, prefix, relative, '').splices);
+  return applySplices(
+    file.text,
+    new Editor(file, changes, renames).edit(file.root, prefix, relative, '').splices,
+  );
 }

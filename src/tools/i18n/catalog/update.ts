@@ -29,6 +29,12 @@ export function groupsIn({ files }: Catalog): Set<string> {
   return new Set(files.flatMap(({ root, stem }) => namesOfGroups(root, prefixOf(stem))));
 }
 
+/** Whether the two keys differ only in their last part, and that is a name in a map. */
+function canStay({ entries }: Catalog, from: string, to: string): boolean {
+  const section = (key: string) => key.slice(0, key.lastIndexOf('.') + 1);
+  return entries.has(from) && section(from) === section(to) && !/(^|\.)\d+$/.test(from);
+}
+
 /** Decides which file takes a new key: the closest that the language has, or else one like another language's. */
 function fileChooser(
   settings: CatalogSettings,
@@ -68,20 +74,33 @@ function fileChooser(
   };
 }
 
+export interface UpdateOptions {
+  /** For new files. Default: PHP if the language has nothing else, or else JSON. */
+  syntax?: Syntax;
+  /** Which of the removed keys come back under which name. One that stays among its neighbours keeps its place. */
+  renames?: ReadonlyMap<string, string>;
+}
+
 /** What to write so that a language has `changes`. New files are modelled on those of `models`. */
 export function planUpdate(
   settings: CatalogSettings,
   catalog: Catalog,
   changes: Changes,
   models: readonly Catalog[],
-  syntax?: Syntax,
+  options: UpdateOptions = {},
 ): Rewrite[] {
   if (changes.size === 0) return [];
-  const fileFor = fileChooser(settings, catalog, models, syntax);
+  const fileFor = fileChooser(settings, catalog, models, options.syntax);
   const additions = new Map<CatalogFile, [string, string][]>(catalog.files.map((file) => [file, []]));
   const groups = groupsIn(catalog);
+  const inPlace = new Map(
+    [...(options.renames ?? [])].filter(
+      ([from, to]) => !catalog.entries.has(to) && !groups.has(to) && canStay(catalog, from, to),
+    ),
+  );
+  const placed = new Set(inPlace.values());
   for (const [key, text] of changes) {
-    if (text === undefined || catalog.entries.has(key)) continue;
+    if (text === undefined || catalog.entries.has(key) || placed.has(key)) continue;
     if (groups.has(key)) {
       throw new HzError(
         'key_conflict',
@@ -92,7 +111,7 @@ export function planUpdate(
   }
   const rewrites = [...additions].map(([file, added]) => ({
     file,
-    text: editCatalogFile(file, changes, added),
+    text: editCatalogFile(file, changes, added, inPlace),
   }));
   const results = rewrites.map(({ file, text }) =>
     text === file.text ? file : parseCatalogFile({ ...file, text }, file.stem, file.syntax),

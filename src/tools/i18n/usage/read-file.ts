@@ -1,0 +1,140 @@
+import { extname } from 'node:path';
+import type { Role, Settings } from '../settings.ts';
+import { positionFinder } from '../text-file.ts';
+import { findKeepComments } from './keep.ts';
+import { readSvelte } from './markup/svelte.ts';
+import { readVue } from './markup/vue.ts';
+import type { Vocabulary } from './script/callees.ts';
+import { findScriptCalls } from './script/calls.ts';
+import { SCRIPT_ENDINGS } from './script/imports.ts';
+import { readModule } from './script/parse.ts';
+import { findTemplateCalls } from './template.ts';
+import type { Call, Span, Usage } from './usage.ts';
+
+export type SourceKind = 'script' | 'vue' | 'svelte' | 'template' | 'foreign';
+
+/** Files that may ask for texts in a language that hz cannot parse. */
+const FOREIGN = /^\.(astro|mdx|ejs|eta|hbs|handlebars|njk|pug|twig|liquid|marko|edge|php|gjs|gts|coffee)$/;
+const BINARY = /^\.(png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|eot|pdf|zip|gz|mp[34]|webm|ogg|wav|)$/;
+
+export function kindOf(path: string, isView: boolean): SourceKind | undefined {
+  const ending = extname(path).toLowerCase();
+  if (SCRIPT_ENDINGS.includes(ending)) return 'script';
+  if (ending === '.vue' || ending === '.svelte') return ending === '.vue' ? 'vue' : 'svelte';
+  if (FOREIGN.test(ending)) return 'foreign';
+  return ending === '.html' || ending === '.htm' || (isView && !BINARY.test(ending)) ? 'template' : undefined;
+}
+
+export interface Source {
+  readonly path: string;
+  /** As locations name it. */
+  readonly name: string;
+  readonly kind: SourceKind;
+  readonly isView: boolean;
+}
+
+export interface Findings {
+  readonly usages: Usage[];
+  readonly keep: string[];
+  readonly exported?: ReadonlyMap<string, Role> | undefined;
+  readonly strangers?: ReadonlySet<string> | undefined;
+}
+
+function namesPattern({ functions }: Settings): string {
+  return `(?:${[...functions.keys()].map((name) => name.replace(/\W/g, '\\$&')).join('|')})`;
+}
+
+/** Whatever looks like a call with a quoted key, in code that is not parsed. */
+function guessCalls(text: string, settings: Settings, from = 0): Call[] {
+  const pattern = new RegExp(
+    String.raw`(?<!\w)(${namesPattern(settings)})[\s(]{1,40}['"\x60]([^'"\x60$\n]{1,500})`,
+    'g',
+  );
+  return [...text.matchAll(pattern)].map(({ 0: whole, 1: name = '', 2: key = '', index }) => {
+    const isWhole = /^['"`]\s*[^\s+.~]|^['"`]\s*$/.test(
+      text.slice(index + whole.length, index + whole.length + 20),
+    );
+    const role = settings.functions.get(name) ?? 't';
+    return { role, start: from + index, values: [{ text: key, isWhole }], isDoubtful: true };
+  });
+}
+
+function readTemplate({ path }: Source, text: string, settings: Settings): Call[] {
+  // Other programs' HTML need not parse as a template, so a file is held to that only if it may have a call.
+  const names = namesPattern(settings);
+  const mayCall = new RegExp(String.raw`(?<!\w)${names}\s*\(|[|,]\s*${names}\b`).test(text);
+  if (!mayCall && (settings.variablePrefix === undefined || !text.includes(`@${settings.variablePrefix}`)))
+    return [];
+  const scripts = [...text.matchAll(/<script\b.*?(?:<\/script|$)/gis)];
+  const calls = findTemplateCalls(path, text, settings);
+  const known = new Set(calls.map(({ start }) => start));
+  const guessed = scripts.flatMap(({ 0: script, index }) => guessCalls(script, settings, index));
+  return [...calls, ...guessed.filter(({ start }) => !known.has(start))];
+}
+
+/** Among views, a .js file that exports nothing is a template of a script. */
+function isScriptTemplate({ path, isView }: Source, text: string): boolean {
+  return (
+    isView &&
+    /\.js$/.test(path) &&
+    /\{\{|\{~/.test(text) &&
+    !/^\s*(import|export|module\.exports)\b/m.test(text)
+  );
+}
+
+/** All that one file says about keys. Throws a `SourceError` if it does not parse. */
+export function readSource(
+  source: Source,
+  text: string,
+  settings: Settings,
+  vocabulary: Vocabulary,
+): Findings {
+  const { path, kind } = source;
+  const comments = findKeepComments(text);
+  const keep = comments.flatMap(({ patterns }) => patterns);
+  const declared: Span[] = comments.map(({ lines }) => lines);
+  if (kind === 'foreign' || kind === 'template' || isScriptTemplate(source, text)) {
+    const calls = kind === 'foreign' ? [] : readTemplate(source, text, settings);
+    const guessed = kind === 'template' ? [] : guessCalls(text, settings);
+    return { usages: toUsages([...calls, ...guessed], source, text, declared), keep };
+  }
+
+  const marks = kind === 'script' ? comments.flatMap(({ next }) => next ?? []) : [];
+  const { code, ending } =
+    kind === 'script'
+      ? { code: { path, text, isComponent: false, toFile: (offset: number) => offset }, ending: undefined }
+      : (kind === 'vue' ? readVue : readSvelte)(path, text);
+  const module = readModule(code, ending, marks);
+  for (const span of module.spans.values()) if (span) declared.push(span);
+  const { calls, exported, strangers } = findScriptCalls(module, vocabulary);
+  return { usages: toUsages(calls, source, text, declared), keep, exported, strangers };
+}
+
+function toUsages(calls: Call[], { name }: Source, text: string, declared: Span[]): Usage[] {
+  if (calls.length === 0) return [];
+  const positionOf = positionFinder(text);
+  const usages: Usage[] = [];
+  for (const { role, start, values, isDoubtful, supplied, argument } of calls.sort(
+    (a, b) => a.start - b.start,
+  )) {
+    const { line, column } = positionOf(start);
+    const location = { file: name, line, column };
+    const isDeclared = declared.some((span) => span.start <= start && start <= span.end);
+    for (const { text: key, isWhole, origin } of values) {
+      if (key === '' && (isDoubtful || (isWhole && role !== 't_all'))) continue;
+      const only = values.length === 1 ? argument : undefined;
+      usages.push({
+        text: key,
+        isWhole,
+        origin,
+        role,
+        location,
+        isDoubtful,
+        isDeclared,
+        supplied,
+        argument: only,
+      });
+    }
+  }
+  return usages;
+}

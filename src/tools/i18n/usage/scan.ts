@@ -1,0 +1,92 @@
+import { join, relative, sep } from 'node:path';
+import { HzError } from '../../../core/errors.ts';
+import { positionAt } from '../../../core/text.ts';
+import type { Role, Settings } from '../settings.ts';
+import { readTextFile } from '../text-file.ts';
+import { listSources } from './files.ts';
+import { type Findings, kindOf, readSource, type Source } from './read-file.ts';
+import { Imports } from './script/imports.ts';
+import { SourceError } from './source-error.ts';
+import type { Location, Usage } from './usage.ts';
+
+export interface Failure extends Location {
+  readonly message: string;
+}
+
+export interface Scan {
+  /** How many files were read. */
+  readonly files: number;
+  readonly usages: readonly Usage[];
+  /** The patterns of the settings and of all comments. */
+  readonly keep: readonly string[];
+  readonly failures: readonly Failure[];
+}
+
+export interface ScanOptions {
+  /** Default: the settings' sources. */
+  paths?: readonly string[] | undefined;
+  /** Texts to take in place of what is on disk, by path. */
+  overlay?: ReadonlyMap<string, string>;
+}
+
+/** A path as locations show it. */
+export function projectName({ root }: Pick<Settings, 'root'>, path: string): string {
+  const name = path.startsWith(root + sep) ? path.slice(root.length + 1) : relative(root, path);
+  return sep === '/' ? name : name.split(sep).join('/');
+}
+
+function sourcesIn(settings: Settings, paths: readonly string[]): Source[] {
+  const views = settings.views.map((folder) => join(folder, sep));
+  const catalogs = join(settings.dir, sep);
+  return listSources(settings, paths).files.flatMap((path) => {
+    const isView = views.some((folder) => path.startsWith(folder));
+    const kind = kindOf(path, isView);
+    if (!kind || (kind === 'foreign' && path.startsWith(catalogs))) return [];
+    return [{ path, name: projectName(settings, path), kind, isView }];
+  });
+}
+
+function failureOf(error: unknown, { name: file }: Source, text: string): Failure {
+  if (error instanceof SourceError)
+    return { file, ...positionAt(text, error.offset), message: error.message };
+  if (error instanceof RangeError)
+    return { file, line: 1, column: 1, message: 'the code is nested too deeply' };
+  if (error instanceof HzError) return { file, line: 1, column: 1, message: error.message };
+  throw error;
+}
+
+/** Finds every use of a key in the project's sources. */
+export function scanSources(settings: Settings, options: ScanOptions = {}): Scan {
+  const sources = sourcesIn(settings, options.paths ?? settings.sources);
+  const read = (path: string) => options.overlay?.get(path) ?? readTextFile(path).text;
+  const exported = new Map<string, Role>();
+  const vocabulary = { functions: settings.functions, exported, imports: new Imports(read) };
+  const results = new Map<Source, Findings>();
+  const failures: Failure[] = [];
+
+  // A module may export `t` under another name. The files that import that name are then read once more.
+  for (let pending = sources; pending.length > 0; ) {
+    const news = new Map<string, Role>();
+    for (const source of pending) {
+      let text = '';
+      try {
+        text = read(source.path);
+        const findings = readSource(source, text, settings, vocabulary);
+        results.set(source, findings);
+        for (const [name, role] of findings.exported ?? []) if (!exported.has(name)) news.set(name, role);
+      } catch (error) {
+        failures.push(failureOf(error, source, text));
+      }
+    }
+    for (const [name, role] of news) exported.set(name, role);
+    const names = [...news.keys()];
+    pending = sources.filter((source) => names.some((name) => results.get(source)?.strangers?.has(name)));
+  }
+  const findings = [...results.values()];
+  return {
+    files: sources.length,
+    usages: findings.flatMap(({ usages }) => usages),
+    keep: [...settings.keep, ...findings.flatMap(({ keep }) => keep)],
+    failures,
+  };
+}

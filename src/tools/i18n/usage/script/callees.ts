@@ -1,0 +1,217 @@
+import type { Node } from 'oxc-parser';
+import type { Role } from '../../settings.ts';
+import type { Imports } from './imports.ts';
+import type { Module } from './module.ts';
+import { type Binding, type Import, isFunction, nameOf, type Place, type Scope, unwrap } from './scope.ts';
+
+export interface Meaning {
+  readonly role: Role;
+  readonly isDoubtful: boolean;
+}
+
+export interface Vocabulary {
+  readonly functions: ReadonlyMap<string, Role>;
+  /** Other names that the project's modules export translation functions under. */
+  readonly exported: ReadonlyMap<string, Role>;
+  readonly imports: Imports;
+}
+
+const MAX_DEPTH = 12;
+const MAYBE: Meaning = { role: 't', isDoubtful: true };
+/** Calls that give a translation function itself. */
+const FACTORY = /^(use|get|create)(Translat(ions?|or|e)|T|FixedT)$/;
+/** What a `t` may be taken from, even where it hides another. */
+const TRANSLATOR_SOURCE = /^(use|require\b|import\b)|i18n|transl|intl|locali[sz]|FixedT/i;
+/** What translation functions are called elsewhere. */
+const CUSTOMARY_NAME = /transl|i18n|gettext|^(__?n?|trans|\$tc?|\$te)$/i;
+/** Methods that other libraries put on `t`. */
+const VARIANTS = new Set(['rich', 'markup', 'raw', 'has']);
+
+const sure = (role: Role | undefined): Meaning | undefined => role && { role, isDoubtful: false };
+const isSure = (meaning: Meaning | undefined) => meaning?.isDoubtful === false;
+
+/** Tells which expressions of a file are translation functions. */
+export class Callees {
+  /** The imports that were asked about in vain. Another file may yet turn out to export one as a translation function. */
+  readonly strangers = new Set<string>();
+  readonly #vocabulary: Vocabulary;
+  readonly #known = new Map<Binding, Meaning | undefined>();
+
+  constructor(vocabulary: Vocabulary) {
+    this.#vocabulary = vocabulary;
+  }
+
+  meaningOf(expression: Node, scope: Scope, depth = 0): Meaning | undefined {
+    if (depth > MAX_DEPTH) return undefined;
+    const node = unwrap(expression);
+    const of = (part: Node) => this.meaningOf(part, scope, depth + 1);
+    switch (node.type) {
+      case 'Identifier':
+        return this.#ofName(node.name, scope, depth);
+      case 'MemberExpression':
+        return this.#ofMember(node, scope, depth);
+      case 'ConditionalExpression':
+        return best([of(node.consequent), of(node.alternate)]);
+      case 'LogicalExpression':
+        return best([of(node.left), of(node.right)]);
+      case 'CallExpression': {
+        const callee = unwrap(node.callee);
+        const name =
+          callee.type === 'MemberExpression'
+            ? nameOf(callee.property, callee.computed)
+            : nameOf(callee, false);
+        if (name === 'bind' && callee.type === 'MemberExpression')
+          return node.arguments.length < 2 ? of(callee.object) : undefined;
+        return FACTORY.test(name ?? '') ? sure('t') : undefined;
+      }
+      default:
+        return undefined;
+    }
+  }
+
+  ofImport(wanted: Import, importer: Module, depth = 0): Meaning | undefined {
+    const { functions, exported, imports } = this.#vocabulary;
+    if (functions.has(wanted.name)) return sure(functions.get(wanted.name));
+    this.strangers.add(wanted.name);
+    if (!exported.has(wanted.name)) return undefined;
+    const target = imports.follow(wanted, importer);
+    if ('node' in target) return this.meaningOf(target.node, target.scope, depth + 1);
+    // A bundler's alias cannot be followed, so there the name has to do.
+    return sure(
+      functions.get(target.name) ?? (target.name === 'default' ? undefined : exported.get(target.name)),
+    );
+  }
+
+  #ofMember(
+    node: Extract<Node, { type: 'MemberExpression' }>,
+    scope: Scope,
+    depth: number,
+  ): Meaning | undefined {
+    const { functions } = this.#vocabulary;
+    const name = nameOf(node.property, node.computed);
+    if (name === undefined) return undefined;
+    const object = unwrap(node.object);
+    const owner = object.type === 'Identifier' ? object.name : undefined;
+    const role = functions.get(name) ?? (owner && functions.get(`${owner}.${name}`));
+    if (role) return sure(role);
+    if (name === '$t' && (object.type === 'ThisExpression' || scope.module.code.isComponent))
+      return sure('t');
+    if (VARIANTS.has(name) && isSure(this.meaningOf(object, scope, depth + 1)))
+      return sure(name === 'has' ? 't_exists' : 't');
+
+    const binding = owner === undefined ? undefined : scope.find(owner);
+    const from = binding?.import?.name === '*' ? binding.import.from : requiredBy(binding?.source);
+    const imported = from === undefined ? undefined : this.ofImport({ from, name }, scope.module, depth);
+    const literal = binding?.steps.length === 0 && binding.source && unwrap(binding.source.node);
+    const parts = literal && literal.type === 'ObjectExpression' ? literal.properties : [];
+    const part = parts.findLast(
+      (item) => item.type === 'Property' && nameOf(item.key, item.computed) === name,
+    );
+    const own =
+      part?.type === 'Property' && binding?.source
+        ? this.meaningOf(part.value, binding.source.scope, depth + 1)
+        : undefined;
+    return imported ?? own ?? (CUSTOMARY_NAME.test(name) ? MAYBE : undefined);
+  }
+
+  #ofName(name: string, scope: Scope, depth: number): Meaning | undefined {
+    const binding = scope.find(name);
+    if (binding) {
+      if (!this.#known.has(binding)) {
+        // A function that calls itself asks again.
+        this.#known.set(binding, undefined);
+        this.#known.set(binding, this.#ofBinding(name, binding, depth));
+      }
+      return this.#known.get(binding);
+    }
+    const role = this.#vocabulary.functions.get(name);
+    // Vue has a global `$t`, and in Svelte that is the value of the store `t`.
+    const isStore = !role && name.startsWith('$') && scope.module.code.isComponent;
+    if (isStore) return this.#ofName(name.slice(1), scope, depth);
+    return sure(role) ?? (CUSTOMARY_NAME.test(name) ? MAYBE : undefined);
+  }
+
+  #ofBinding(name: string, binding: Binding, depth: number): Meaning | undefined {
+    const traced = this.#trace(name, binding, depth);
+    if (isSure(traced)) return traced;
+    const role = this.#vocabulary.functions.get(name);
+    if (role) return { role, isDoubtful: !this.#livesUpToName(name, binding, depth) };
+    // A parameter may be given `t` by any caller.
+    const isOpen = binding.kind === 'parameter' || (CUSTOMARY_NAME.test(name) && !name.startsWith('$'));
+    return traced ?? (isOpen ? MAYBE : undefined);
+  }
+
+  /** Follows a binding to where its value comes from. */
+  #trace(name: string, binding: Binding, depth: number): Meaning | undefined {
+    const { source, steps, fallback, scope } = binding;
+    if (binding.import) return this.ofImport(binding.import, scope.module, depth);
+    const property = steps.at(-1);
+    const role = this.#vocabulary.functions.get(property ?? '');
+    if (role) return { role, isDoubtful: hides(name, binding) && !isTranslatorSource(source) };
+    const from = steps.length === 1 ? requiredBy(source) : undefined;
+    if (from !== undefined && property) return this.ofImport({ from, name: property }, scope.module, depth);
+    const isFirstOfHook = property === '0' && steps.length === 1;
+    const given = [
+      steps.length === 0 || isFirstOfHook ? source : undefined,
+      fallback,
+      ...scope.module.writesTo(binding),
+    ];
+    return best(given.map((place) => place && this.meaningOf(place.node, place.scope, depth + 1)));
+  }
+
+  /** Whether something that is called `t`, but cannot be traced to one, counts as one. */
+  #livesUpToName(name: string, binding: Binding, depth: number): boolean {
+    const { kind, source, steps, scope } = binding;
+    if (binding.import) return binding.import.name === 'default';
+    if (kind === 'parameter') return !hides(name, binding);
+    const isRenamedOrItem = steps.length > 0 && steps.at(-1) !== '0';
+    if (kind === 'other' || isRenamedOrItem) return false;
+    const value = source && unwrap(source.node);
+    if (!value || !isFunction(value)) return !hides(name, binding) || isTranslatorSource(source);
+
+    const isOwnName = !/^t(p|_?(exists|fallback|all))?$/i.test(name);
+    const isExported = !scope.parent && scope.module.exports.has(name);
+    if (isExported || (isOwnName && !hides(name, binding))) return true;
+    return scope.module.candidates.some(
+      ({ callee, args, scope: inner }) =>
+        callee &&
+        forwarder(args[0], inner)?.node === value &&
+        isSure(this.meaningOf(callee, inner, depth + 1)),
+    );
+  }
+}
+
+/** The function whose first parameter `argument` is, if it is one. */
+export function forwarder(argument: Node | undefined, scope: Scope): Scope['owner'] {
+  const node = argument && unwrap(argument.type === 'SpreadElement' ? argument.argument : argument);
+  const binding = node?.type === 'Identifier' ? scope.find(node.name) : undefined;
+  const owner = binding?.scope.owner;
+  if (!owner || !isFunction(owner.node) || scope.module.writesTo(binding).length > 0) return undefined;
+  const [first] = owner.node.params;
+  const parameter = first?.type === 'RestElement' ? first.argument : first;
+  return parameter?.type === 'Identifier' && binding.scope.find(parameter.name) === binding
+    ? owner
+    : undefined;
+}
+
+function best(meanings: (Meaning | undefined)[]): Meaning | undefined {
+  return meanings.find(isSure) ?? meanings.find(Boolean);
+}
+
+function hides(name: string, { scope }: Binding): boolean {
+  return scope.parent?.find(name) !== undefined;
+}
+
+function isTranslatorSource(source: Place | undefined): boolean {
+  const node = source && unwrap(source.node);
+  if (!node || !/^(Identifier|(Call|Member|Import)Expression)$/.test(node.type)) return false;
+  return TRANSLATOR_SOURCE.test(source.scope.module.code.text.slice(node.start, node.end));
+}
+
+/** The module of `require('…')` or `import('…')`. */
+function requiredBy(source: Place | undefined): string | undefined {
+  const node = source && unwrap(source.node);
+  const isRequire = node?.type === 'CallExpression' && nameOf(node.callee, false) === 'require';
+  const specifier = node?.type === 'ImportExpression' ? node.source : isRequire && node.arguments[0];
+  return specifier && specifier.type === 'Literal' ? String(specifier.value) : undefined;
+}
