@@ -15,6 +15,7 @@ export default defineConfig({
     view: 'src/tools/view/index.ts',
     mail: 'src/web/mail/index.ts',
   },
+  copy: ['src/tools/i18n/editor/i18n-editor'],
   platform: 'node',
   target: 'node20.19',
   fixedExtension: false,

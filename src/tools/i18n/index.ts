@@ -1,3 +1,4 @@
+export { type EditorOptions, i18nEditor } from './editor/mount.ts';
 export {
   currentTranslator,
   setDefaultI18n,

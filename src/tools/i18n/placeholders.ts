@@ -1,6 +1,6 @@
-const PLACEHOLDER = /\{(\d{1,2})\}|:([A-Za-z_]\w*)/g;
+export const PLACEHOLDER = /\{(\d{1,2})\}|:([A-Za-z_]\w*)/g;
 /** Checks pass over a colon inside a word, as in `mailto:help`. */
-const CLEAR_PLACEHOLDER = /\{\d{1,2}\}|(?<![\w:]):[A-Za-z_]\w*/g;
+export const CLEAR_PLACEHOLDER = /\{\d{1,2}\}|(?<![\w:]):[A-Za-z_]\w*/g;
 
 /** An object holds named values, unless it has a text of its own, as a Date or a URL does. */
 function holdsNames(value: unknown): value is Record<string, unknown> {

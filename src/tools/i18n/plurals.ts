@@ -38,7 +38,7 @@ export function baseOf(key: string): string {
 
 /** Every key that can hold a form of `base`. */
 export function formsOf(base: string): string[] {
-  return [base, ...CATEGORIES.map((category) => `${base}_${category}`), `${base}_plural`];
+  return [base, `${base}_plural`, ...CATEGORIES.map((category) => `${base}_${category}`)];
 }
 
 /** The keys that can give the text for `count`, best first. */

@@ -16,7 +16,7 @@ function open(files, options = {}) {
 
 test('the exports are these', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'I18n currentTranslator setDefaultI18n setLanguage t tAll tExists tFallback t_all t_exists t_fallback tp withLanguage',
+    'I18n currentTranslator i18nEditor setDefaultI18n setLanguage t tAll tExists tFallback t_all t_exists t_fallback tp withLanguage',
   );
 });
 

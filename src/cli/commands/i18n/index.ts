@@ -1,5 +1,6 @@
 import { type Command, examples } from '../../command.ts';
 import { addCheckCommand } from './check.ts';
+import { addEditCommand } from './edit.ts';
 import { addExportCommand } from './export.ts';
 import { addExtractCommand } from './extract.ts';
 import { addImportCommand } from './import.ts';
@@ -12,7 +13,7 @@ export function addI18nCommands(program: Command): void {
     .command('i18n')
     .helpGroup('Translations:')
     .description('extract, check, exchange and edit translations')
-    .addHelpText('after', examples('hz i18n extract', 'hz i18n check', 'hz i18n export --out texts.csv'));
+    .addHelpText('after', examples('hz i18n extract', 'hz i18n check', 'hz i18n edit'));
   addExtractCommand(i18n);
   addCheckCommand(i18n);
   addStatusCommand(i18n);
@@ -20,4 +21,5 @@ export function addI18nCommands(program: Command): void {
   addRenameCommand(i18n);
   addExportCommand(i18n);
   addImportCommand(i18n);
+  addEditCommand(i18n);
 }

@@ -1,7 +1,14 @@
 import { relative } from 'node:path';
 import { UsageError } from '../../../core/errors.ts';
 import { suggest } from '../../../core/words.ts';
-import { type Catalog, type Catalogs, catalogOf, readCatalogs } from '../catalog/catalogs.ts';
+import {
+  type Catalog,
+  type Catalogs,
+  catalogOf,
+  parseCatalogFile,
+  readCatalogs,
+} from '../catalog/catalogs.ts';
+import { editCatalogFile } from '../catalog/edit.ts';
 import { php } from '../catalog/php.ts';
 import { planUpdate } from '../catalog/update.ts';
 import { findLanguage } from '../languages.ts';
@@ -35,6 +42,13 @@ function choose(catalogs: Catalogs, wanted: readonly string[]): Catalog[] {
     );
   });
   return catalogs.filter(({ language }) => chosen.length === 0 || chosen.includes(language));
+}
+
+/** A whole language as one PHP file. */
+export function exportDictionary(settings: Settings, language: string): ExportedFile {
+  const [catalog] = choose(readCatalogs(settings), [language]) as [Catalog];
+  const file = parseCatalogFile({ path: `${catalog.language}.php`, text: '', bytes: undefined }, '', php);
+  return { name: file.path, text: editCatalogFile(file, new Map(), [...textsOf(catalog)], new Map()) };
 }
 
 /** The catalogs in another format. Each language gets the keys that it has, and those that it needs. */

@@ -34,6 +34,10 @@ export function currentTranslator(): Translator {
   return scope.translator;
 }
 
+export function reloadCurrent(): void {
+  currentScope().i18n.reload();
+}
+
 /** Names the catalogs that `t` uses outside a request. */
 export function setDefaultI18n(i18n: I18n): void {
   shared.outside = { i18n, language: undefined };
