@@ -227,3 +227,16 @@ describe.each(DATABASES)('the diagram of $name', ({ create }) => {
 `);
   });
 });
+
+test('the diagram gives a table the foreign keys of its partitions, once', async () => {
+  const partition = (n) =>
+    `CREATE TABLE p${n} PARTITION OF sales (FOREIGN KEY (shop) REFERENCES shops) FOR VALUES IN (${n});`;
+  const db = await seeded(
+    postgresDatabase,
+    `CREATE TABLE shops (id ID);
+    CREATE TABLE sales (shop int NOT NULL) PARTITION BY LIST (shop); ${partition(1)} ${partition(2)}`,
+  );
+  expect((await db.manager.getDiagram()).match(/.* : .*|.*p\d.*/g)).toEqual([
+    '  shops ||..o{ sales : "shop"',
+  ]);
+});

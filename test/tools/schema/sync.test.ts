@@ -194,7 +194,7 @@ describe.each(DATABASES)('on $name', ({ create }) => {
       [{ table: 'items', keys: ['label'], rows: [{ code: 'z' }] }, /row 1: the row lacks label/],
       [{ table: 'items', rows: [{ id: 7 }, { id: 8, code: 'a' }, { id: 9 }] }, /row 2: .*unique/i],
       [{ table: 'tree', rows: many }, /row 29: .*null/i],
-      [{ table: 'tree', rows: [{ name: 'n', parent: 99 }] }, /row 1: .*foreign key/i],
+      [{ table: 'tree', rows: [{ name: 'n', parent: 99 }] }, /stage 2: .*foreign key/i],
       [{ table: 'tree', rows: [{ name: '::items(code):label=twin' }] }, /row 1: .* matches 2 rows of items/],
       [
         { table: 'tree', rows: [{ name: 'n' }, { name: '::tree(name):id=77' }] },
@@ -270,6 +270,17 @@ describe.each(DATABASES)('on $name', ({ create }) => {
     ]);
     db.write('db/rates.csv', 'name;rate\na;1\nb;1,5\n');
     await expect(db.sync(stages)).rejects.toThrow(/rates.csv:3: .*"1,5"/);
+  });
+
+  test('rows past one batch all arrive, and a fault among them is placed', async () => {
+    const db = await seeded(create, ITEMS);
+    const lines = Array.from({ length: 11_000 }, (_, index) => `c${index},1`);
+    const stages = items('many.csv', { keys: ['code'] });
+    db.write('db/many.csv', `code,size\n${lines.with(10_500, 'c,x').join('\n')}`);
+    await expect(db.sync(stages)).rejects.toThrow('many.csv:10502');
+    db.write('db/many.csv', `code,size\n${lines.join('\n')}`);
+    expect(await db.sync(stages)).toEqual([11_000, 0, 0]);
+    expect(await db.values('SELECT code FROM items WHERE id = 11000')).toEqual([['c10999']]);
   });
 
   test('any rows end up as a row-by-row model says', async () => {

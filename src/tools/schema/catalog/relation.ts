@@ -58,5 +58,6 @@ export interface Relation {
   columns: Column[];
   primaryKey: string[];
   uniqueKeys: string[][];
+  /** With those that only its partitions declare. */
   foreignKeys: ForeignKey[];
 }

@@ -9,6 +9,9 @@ import type { Engine } from './engine.ts';
 import { DataError } from './values.ts';
 import type { Variables } from './variables.ts';
 
+/** Milliseconds to spend on finding a refused row. The tables are locked meanwhile. */
+const SEARCH_TIME = 3000;
+
 /** What one attempt at a sync works with. */
 export interface Context {
   workspace: Workspace;
@@ -85,6 +88,7 @@ export async function blamingRow(
   count: number,
   placeOf: (index: number) => string,
   attempt: (count: number) => Promise<void>,
+  isTraceable = (_reason: string) => true,
 ): Promise<void> {
   const undo = () =>
     session.query('ROLLBACK TO hz_batch').then(
@@ -95,7 +99,8 @@ export async function blamingRow(
   try {
     await attempt(count);
   } catch (error) {
-    if (session.blockerOf(error) !== undefined || !(await undo())) throw error;
+    if (session.blockerOf(error) !== undefined || !isTraceable(messageOf(error)) || !(await undo()))
+      throw error;
     const reasonAt = async (rows: number) => {
       const reason = await attempt(rows).then(() => undefined, messageOf);
       if (!(await undo())) throw error;
@@ -103,12 +108,14 @@ export async function blamingRow(
     };
     if ((await reasonAt(0)) === messageOf(error)) throw error;
     let [passing, failing] = [0, count];
-    while (failing - passing > 1) {
+    const deadline = performance.now() + SEARCH_TIME;
+    while (failing - passing > 1 && performance.now() < deadline) {
       const middle = Math.floor((passing + failing) / 2);
       if ((await reasonAt(middle)) === messageOf(error)) failing = middle;
       else passing = middle;
     }
-    throw placed(error, placeOf(failing - 1));
+    const [first, last] = [placeOf(passing), placeOf(failing - 1)];
+    throw placed(error, first === last ? last : `Between ${first} and ${last}`);
   }
   await session.query('RELEASE hz_batch');
 }

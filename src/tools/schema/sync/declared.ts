@@ -24,17 +24,18 @@ function fromCsv({ name, text }: { name: string; text: string }, table: Relation
   } catch (error) {
     throw placed(error, `${name}:${csv.line}`);
   }
+  const rows = csv.rows.map(({ cells, quoted }) => {
+    if (!cells.includes('')) return cells;
+    // Some programs quote every cell, and "" is no number or date.
+    const isText = (index: number) => quoted?.includes(index) && columns[index]?.type.family === 'other';
+    return cells.map((cell, index) => (cell !== '' || isText(index) ? cell : null));
+  });
+  const lines = csv.rows.map(({ line }) => line);
   return {
     columns,
-    rows: csv.rows.map(({ cells, quoted }) =>
-      cells.map((cell, index) => {
-        // Some programs quote every cell, and "" is no number or date.
-        const isText = cell !== '' || (quoted?.includes(index) && columns[index]?.type.family === 'other');
-        return isText ? cell : null;
-      }),
-    ),
+    rows,
     isCsv: true,
-    placeOf: (number) => `${name}:${csv.rows[number]?.line}`,
+    placeOf: (number) => `${name}:${lines[number]}`,
   };
 }
 

@@ -52,6 +52,7 @@ export class Resolver {
 
   /** The value with all filled in, or undefined if it holds a lookup that `answer` has yet to find. */
   resolve(value: Value, place: () => string): Value | undefined {
+    if (typeof value === 'string' && !value.includes('::') && !value.includes('{{')) return value;
     const { variables } = this.#context;
     let isComplete = true;
     const resolved = mapStrings(value, (text) => {

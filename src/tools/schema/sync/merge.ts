@@ -46,6 +46,10 @@ export class Merge {
     );
   }
 
+  get refersToItself(): boolean {
+    return this.#table.foreignKeys.some(({ target }) => target === this.#table.id);
+  }
+
   async close(): Promise<void> {
     await this.#staging.drop();
     await this.#context.session.query(`DROP TABLE ${FOUND}`);
@@ -136,10 +140,13 @@ export class Merge {
   async #write(statement: (inWave: string) => string): Promise<number> {
     let changed = 0;
     const placeOf = (index: number) => this.#declared.placeOf(this.#start + index);
-    await blamingRow(this.#context, this.#end - this.#start, placeOf, async (count) => {
+    // Part of a batch can lack a parent that the whole has, and the wrong row would be blamed.
+    const isTraceable = (reason: string) => !(this.refersToItself && /foreign key/i.test(reason));
+    const attempt = async (count: number) => {
       const sql = statement(`s.${NUMBER} >= ${this.#start} AND s.${NUMBER} < ${this.#start + count}`);
       changed = (await this.#context.session.query(sql)).affected ?? 0;
-    });
+    };
+    await blamingRow(this.#context, this.#end - this.#start, placeOf, attempt, isTraceable);
     return changed;
   }
 

@@ -33,7 +33,9 @@ function resolveRow(declared: Declared, number: number, refs: Row, resolver: Res
     if (value === undefined) isComplete = false;
     return declared.isCsv && value !== undefined ? fromCell(column, value) : value;
   });
-  return isComplete ? values : undefined;
+  if (!isComplete) return undefined;
+  // Most rows have nothing to fill in, and keeping a copy of each would double the memory.
+  return values.every((value, index) => value === row[index]) ? row : values;
 }
 
 /** Makes a stage's rows exist. */
@@ -86,7 +88,7 @@ export async function syncRows(
   const { truncate = false } = stage;
   const counts = { inserted: 0, updated: 0, deleted: 0 };
   // Deleting and updating first frees unique values for new rows, but rows that refer to each other need the reverse.
-  const refersToItself = table.foreignKeys.some(({ target }) => target === table.id);
+  const { refersToItself } = merge;
   let purgeIsDue = truncate || stage.purge;
   async function purge(): Promise<void> {
     if (purgeIsDue) counts.deleted += await merge.purge(truncate ? [] : refs);

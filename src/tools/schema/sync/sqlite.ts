@@ -29,6 +29,8 @@ function encodeNumber(column: Column, value: Value): Encoded {
     const whole = BigInt(text);
     if (BigInt.asIntN(64, whole) === whole) return whole;
   }
+  // A float keeps any 15 digits.
+  if (/^-?\d{1,9}\.\d{1,6}$/.test(text)) return Number(text);
   const written = significance(text);
   if (!written) throw badValue(column, value, 'is not a number');
   const float = Number(text);

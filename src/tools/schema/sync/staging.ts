@@ -8,6 +8,9 @@ import type { Value } from './values.ts';
 export const NUMBER = 'c0';
 export const SHAPE = 'c1';
 
+/** Encoding a batch at a time lets its strings die young, which spares the garbage collector. */
+const BATCH_ROWS = 5000;
+
 export interface StagedRow {
   /** Counted from 0. */
   number: number;
@@ -49,6 +52,11 @@ export class Staging {
   }
 
   async load(rows: StagedRow[], placeOf: (number: number) => string): Promise<void> {
+    for (let start = 0; start < rows.length; start += BATCH_ROWS)
+      await this.#loadBatch(rows.slice(start, start + BATCH_ROWS), placeOf);
+  }
+
+  async #loadBatch(rows: StagedRow[], placeOf: (number: number) => string): Promise<void> {
     const { engine } = this.#context;
     const encoders = this.#columns.map((column) => ({ column, encode: engine.encoder(column) }));
     const encoded = rows.map(({ number, shape, values }) => {
