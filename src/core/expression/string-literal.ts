@@ -39,7 +39,9 @@ export function stringLiteral(
   for (const { 0: whole, 1: braced, 2: bare, index } of body.matchAll(EMBEDDED)) {
     const source = braced ?? bare;
     if (source === undefined) continue;
-    result = joined(textUpTo(index), parse(source, start + 1 + index + (braced ? 1 : 0)));
+    // Without braces, PHP reads "$a[key]" as $a['key'].
+    const code = braced ?? source.replace(/\[([A-Za-z_]\w*)\]/g, "['$1']");
+    result = joined(textUpTo(index), parse(code, start + 1 + index + (braced ? 1 : 0)));
     from = index + whole.length;
   }
   return textUpTo(body.length);

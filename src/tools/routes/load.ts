@@ -132,8 +132,13 @@ function readStaticSources(assembler: Assembler, fromFile: readonly Route[]): St
 export function tabulate({ config, settings, assembler, fromFile, others, problems }: Reading): RouteTable {
   const { languages } = settings;
   const routes = [...fromFile, ...others];
-  const middleware = settings.middleware.global.map((given) => assembler.middleware.resolve(given));
-  if (!languages || languages.passthru) return new RouteTable({ routes, middleware, languages, problems });
+  const resolveMiddleware = (given: unknown) => assembler.middleware.resolve(given);
+  const shared = {
+    middleware: settings.middleware.global.map(resolveMiddleware),
+    resolveMiddleware,
+    languages,
+  };
+  if (!languages || languages.passthru) return new RouteTable({ ...shared, routes, problems });
 
   const source = config.file ? assembler.catalog.sources.nameOf(config.file) : 'multilang';
   const place = { path: '/', middleware: [], source, origin: settings.types[0] ?? 'file' };
@@ -142,9 +147,8 @@ export function tabulate({ config, settings, assembler, fromFile, others, proble
     : [];
   const handler = { kind: 'language-root', label: 'redirect to a language' } as const;
   return new RouteTable({
+    ...shared,
     routes: localize(routes, languages, custom ?? { ...place, method: 'GET', handler, defaults: {} }),
-    middleware,
-    languages,
     problems: [...problems, ...languageProblems(routes, languages, source)],
   });
 }

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { UsageError } from '../../core/errors.ts';
+import { displayPath } from '../../core/files.ts';
 import { toList } from '../../core/values.ts';
 import type { Context, Middleware } from './context.ts';
 import type { PathParams } from './path-types.ts';
@@ -124,9 +125,7 @@ function begin(callee: (...args: never[]) => unknown, methods: string[], path: s
   }
   const groups = [...recording.groups];
   const statement: Statement = { methods, path, handler, middleware: [], groups, ...callerOf(callee) };
-  if (typeof path !== 'string') {
-    throw new UsageError('bad_route', `${statement.file}:${statement.line}: the path must be a string.`);
-  }
+  if (typeof path !== 'string') refuse(statement, 'the path must be a string');
   return { recording, statement };
 }
 
@@ -144,32 +143,41 @@ function chainFor(statement: Statement): DeclaredRoute {
   return chain;
 }
 
-function add({ recording, statement }: ReturnType<typeof begin>): DeclaredRoute {
+function refuse({ file, line }: Statement, problem: string): never {
+  throw new UsageError('bad_route', `${displayPath(file)}:${line}: ${problem}.`);
+}
+
+/** Other routers take middleware as further arguments, and nothing checks types here. Ignored, they would leave the route open. */
+function add({ recording, statement }: ReturnType<typeof begin>, surplus: unknown[]): DeclaredRoute {
+  if (surplus.length > 0) refuse(statement, 'a route takes one handler. Add middleware with .middleware(…)');
   recording.statements.push(statement);
   return chainFor(statement);
 }
 
 function declarer(method: string) {
-  const declare = (path: string, handler: unknown): DeclaredRoute =>
-    add(begin(declare, [method], path, handler));
+  const declare = (path: string, handler: unknown, ...surplus: unknown[]): DeclaredRoute =>
+    add(begin(declare, [method], path, handler), surplus);
   return declare;
 }
 
-function match(methods: string | readonly string[], path: string, handler: unknown): DeclaredRoute {
-  return add(begin(match, toList(methods), path, handler));
+function match(
+  methods: string | readonly string[],
+  path: string,
+  handler: unknown,
+  ...surplus: unknown[]
+): DeclaredRoute {
+  return add(begin(match, toList(methods), path, handler), surplus);
 }
 
-function group(prefix: string, declare: (router: never) => unknown): RouteGroup {
+function group(prefix: string, declare: (router: never) => unknown, ...surplus: unknown[]): RouteGroup {
   const { recording, statement } = begin(group, [], prefix);
+  if (typeof declare !== 'function' || surplus.length > 0) {
+    refuse(statement, 'a group takes a prefix and one function. Add middleware with .middleware(…)');
+  }
   recording.groups.push(statement);
   try {
     // What followed an await would land outside the group, without its middleware.
-    if (declare(Router as never) instanceof Promise) {
-      throw new UsageError(
-        'bad_route',
-        `${statement.file}:${statement.line}: a group's function cannot be async.`,
-      );
-    }
+    if (declare(Router as never) instanceof Promise) refuse(statement, "a group's function cannot be async");
   } finally {
     recording.groups.pop();
   }

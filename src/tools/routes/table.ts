@@ -1,10 +1,11 @@
 import { HzError } from '../../core/errors.ts';
 import { groupBy } from '../../core/values.ts';
 import { nearest } from '../../core/words.ts';
+import { markedMiddleware } from './decorators.ts';
 import { type Match, Matcher } from './matcher.ts';
 import { decodeSegment, fillPattern, paramsOf, parsePattern, type Segment } from './pattern.ts';
 import type { MiddlewareUse, Params, Problem, Route } from './route.ts';
-import type { Languages } from './settings.ts';
+import { AUTOMATIC_TYPES, type Languages } from './settings.ts';
 
 /** What a request comes to. A redirect's `path` lacks the query. */
 export type Resolution =
@@ -27,6 +28,7 @@ export interface TableParts {
   languages?: Languages | undefined;
   /** What was found wrong while reading the sources. */
   problems?: Problem[];
+  resolveMiddleware(given: unknown): MiddlewareUse;
 }
 
 /** Every route of an application, whichever way it was declared. */
@@ -38,10 +40,12 @@ export class RouteTable {
   readonly #named: Map<string | undefined, Route[]>;
   readonly #patterns = new Map<string, Segment[]>();
   readonly #unprefixed = new Map<string, Matcher>();
+  readonly #resolveMiddleware: TableParts['resolveMiddleware'];
   #matcher: Matcher | undefined;
   #translations: Map<string, Route[]> | undefined;
 
-  constructor({ routes, middleware = [], languages, problems = [] }: TableParts) {
+  constructor({ routes, middleware = [], languages, problems = [], resolveMiddleware }: TableParts) {
+    this.#resolveMiddleware = resolveMiddleware;
     this.routes = routes;
     this.middleware = middleware;
     this.languages = languages;
@@ -97,6 +101,14 @@ export class RouteTable {
     this.#translations ??= groupBy(this.routes, keyOf);
     const routes = this.#translations.get(keyOf(route)) ?? [];
     return routes.flatMap((other) => (other.localized ? [[other.localized.language, other]] : []));
+  }
+
+  /** What decorators put on a route's class as it was loaded, which can be more than its source shows. */
+  markedMiddleware({ handler, origin }: Route, controller: unknown): MiddlewareUse[] {
+    if (handler.kind !== 'action') return [];
+    // An action is routed by name only if hz saw no route on it, so any route's guard there is an unseen one.
+    const marked = markedMiddleware(controller, handler.action, AUTOMATIC_TYPES.includes(origin));
+    return marked.map(this.#resolveMiddleware);
   }
 
   names(): string[] {

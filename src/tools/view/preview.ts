@@ -9,7 +9,7 @@ import { Loader } from '../../core/loader.ts';
 import { decodeText, readText } from '../../core/text.ts';
 import { type RenderOptions, Views } from './views.ts';
 
-export interface PreviewOptions extends RenderOptions {
+export interface PreviewOptions extends Omit<RenderOptions, 'functions'> {
   /** A JSON file, or `-` for standard input. */
   data?: string;
   root?: readonly string[];
@@ -37,8 +37,12 @@ async function readData(file: string): Promise<Iterable<[string | number, unknow
   throw new UsageError('bad_data', `${name} must hold a JSON object, whose keys are the variables.`);
 }
 
-/** Renders a file, or else the view of that name. A file outside the view folders includes from its own. */
-export async function previewView(config: Config, file: string, options: PreviewOptions): Promise<string> {
+/** A way to render a file, or else the view of that name. A file outside the view folders includes from its own. */
+export async function preparePreview(
+  config: Config,
+  file: string,
+  options: PreviewOptions,
+): Promise<(functions: RenderOptions['functions']) => Promise<string>> {
   const path = resolve(file);
   const isFile = statOf(path)?.isFile();
   const folders = Loader.fromConfig(config).get('view');
@@ -48,5 +52,8 @@ export async function previewView(config: Config, file: string, options: Preview
     throw new UsageError('file_not_found', `${file} is neither a file nor a view.`);
   const given = options.data === undefined ? [] : await readData(options.data);
   const data = new Table([...Object.entries(options.variables ?? {}), ...given]);
-  return isFile ? views.renderFile(path, data, options) : views.render(file, data, options);
+  return (functions) =>
+    isFile
+      ? views.renderFile(path, data, { ...options, functions })
+      : views.render(file, data, { ...options, functions });
 }

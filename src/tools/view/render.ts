@@ -25,8 +25,13 @@ export interface RenderSettings {
 
 function flatten(scope: Scope | undefined): Record<string, unknown> {
   if (!scope) return {};
-  const own = entriesOf(scope.values).map(([name, value]) => [name, toPlain(value)]);
-  return { ...flatten(scope.outer), ...Object.fromEntries(own) };
+  const { values, outer } = scope;
+  // Templates keep their variables in maps. The caller's own go on as they came, so that its HTML stays HTML.
+  const own = entriesOf(values).map(([name, value]) => [
+    name,
+    values instanceof Map ? toPlain(value) : value,
+  ]);
+  return { ...flatten(outer), ...Object.fromEntries(own) };
 }
 
 /** One run of a view, with its layout and all that they include. */

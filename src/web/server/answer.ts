@@ -1,17 +1,21 @@
 import type { Route } from '../../tools/routes/index.ts';
+import { loadCode } from './code.ts';
 import { isReading, type RequestContext, type Site } from './context.ts';
 import { endpointFor } from './dispatch.ts';
 import { HttpError } from './http-error.ts';
-import { fail, type Stage, stageFor, withMiddleware } from './middleware.ts';
+import { fail, loadMiddleware, mergeSteps, type Stage, stageFor, withMiddleware } from './middleware.ts';
 import { sendFile } from './static-files.ts';
 
 /** Answers a request by what its path came to. A route's code is loaded when it is first needed. */
-export function createAnswerer({ config }: Site): Stage {
+export function createAnswerer({ config, table }: Site): Stage {
   const stages = new Map<Route, Stage>();
 
   async function load(route: Route): Promise<Stage> {
     const endpoint = await endpointFor(route, config.root);
-    const stage = await withMiddleware(stageFor(endpoint), route.middleware, config.root);
+    const controller = route.handler.kind === 'action' && (await loadCode(route.handler.code, config.root));
+    const listed = await loadMiddleware(route.middleware, config.root);
+    const marked = await loadMiddleware(table.markedMiddleware(route, controller), config.root);
+    const stage = withMiddleware(stageFor(endpoint), mergeSteps(listed, marked));
     stages.set(route, stage);
     return stage;
   }

@@ -7,7 +7,7 @@ import { createAnswerer } from './answer.ts';
 import { RequestContext, type Site } from './context.ts';
 import { catalogsOf, inRequestLanguage } from './language.ts';
 import { createLocator, pathOf } from './locate.ts';
-import { withMiddleware } from './middleware.ts';
+import { loadMiddleware, withMiddleware } from './middleware.ts';
 import { readServerSettings } from './settings.ts';
 
 export interface AppOptions extends ConfigOptions {
@@ -43,7 +43,10 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     onError: options.onError ?? ((error) => console.error(error)),
   };
   const locate = createLocator(site);
-  const stage = await withMiddleware(createAnswerer(site), site.table.middleware, config.root);
+  const stage = withMiddleware(
+    createAnswerer(site),
+    await loadMiddleware(site.table.middleware, config.root),
+  );
   const answer = inRequestLanguage(stage, site.i18n);
 
   const fetch: App['fetch'] = (request, host) => {

@@ -38,22 +38,41 @@ export function stageFor(run: (context: RequestContext) => unknown): Stage {
   };
 }
 
-/** Puts middleware around `inner`, the first outermost. */
-export async function withMiddleware(
-  inner: Stage,
-  uses: readonly MiddlewareUse[],
-  root: string,
-): Promise<Stage> {
-  let stage = inner;
-  for (const use of uses.toReversed()) {
-    if ('missing' in use)
-      throw new UsageError('bad_route', `Cannot run the middleware ${use.label}: ${use.missing}.`);
-    stage = wrap(stage, await loadCode(use.code, root), use);
-  }
-  return stage;
+/** Middleware that is ready to run. */
+interface Step {
+  label: string;
+  code: Loaded;
+  args: string[];
 }
 
-function wrap(inner: Stage, code: Loaded, { label, args }: { label: string; args: string[] }): Stage {
+export function loadMiddleware(uses: readonly MiddlewareUse[], root: string): Promise<Step[]> {
+  return Promise.all(
+    uses.map(async (use) => {
+      if ('missing' in use)
+        throw new UsageError('bad_route', `Cannot run the middleware ${use.label}: ${use.missing}.`);
+      return { ...use, code: await loadCode(use.code, root) };
+    }),
+  );
+}
+
+/** Adds the `marked` steps that are not `listed`, each before those that were marked after it. */
+export function mergeSteps(listed: readonly Step[], marked: readonly Step[]): Step[] {
+  const steps = [...listed];
+  let place = steps.length;
+  for (const step of marked.toReversed()) {
+    const index = steps.findIndex(({ code, args }) => code === step.code && `${args}` === `${step.args}`);
+    if (index < 0) steps.splice(place, 0, step);
+    else place = Math.min(place, index);
+  }
+  return steps;
+}
+
+/** Puts middleware around `inner`, the first outermost. */
+export function withMiddleware(inner: Stage, steps: readonly Step[]): Stage {
+  return steps.reduceRight(wrap, inner);
+}
+
+function wrap(inner: Stage, { label, code, args }: Step): Stage {
   const isClass = /^class\b/.test(Function.prototype.toString.call(code));
   return stageFor(async (context) => {
     let rest: Promise<Response> | undefined;
@@ -64,7 +83,8 @@ function wrap(inner: Stage, code: Loaded, { label, args }: { label: string; args
     const owner = isClass ? new code() : undefined;
     const result = await (owner ? (owner.handle as Loaded) : code).call(owner, context, next, ...args);
     if (result === false) throw new HttpError(403);
-    if (result !== undefined) return result;
+    if (result === true) return next();
+    if (result !== undefined && result !== null) return result;
     if (rest) return rest;
     throw new HzError('bad_middleware', `The middleware ${label} neither answered nor called next().`);
   });

@@ -3,6 +3,7 @@ import { Markup } from '../../core/expression/markup.ts';
 import { isRecord } from '../../core/values.ts';
 import type { Context } from '../../tools/routes/index.ts';
 import { CONTENT_TYPES, type Respondable, respond, toJson } from './content.ts';
+import { HttpError } from './http-error.ts';
 import { toXml } from './xml.ts';
 
 /** A response at once where that is possible: the host sends it by a quicker way than a promised one. */
@@ -34,9 +35,9 @@ export function present(value: unknown, context: Context): Answer {
   if (value instanceof Uint8Array || value instanceof ArrayBuffer || value instanceof ReadableStream) {
     return send(value, CONTENT_TYPES[declared ?? 'binary'], context);
   }
-  if (value instanceof Readable) return present(toByteStream(value), context);
+  if (value instanceof Readable) return sendStream(value, context);
   if (Symbol.asyncIterator in Object(value))
-    return present(Readable.from(value as AsyncIterable<unknown>), context);
+    return sendStream(Readable.from(value as AsyncIterable<unknown>), context);
   if (value instanceof Blob) return send(value, value.type || CONTENT_TYPES.binary, context);
   // Sent as JSON these would be "{}" or nothing, with a status that says all is well.
   if (value instanceof Error) throw value;
@@ -58,16 +59,40 @@ function send(body: Parameters<typeof respond>[0], type: string, context: Contex
   return respond(body, { 'content-type': type }, context.status ?? 200, context);
 }
 
-/** Reads only as fast as the client does, and closes the source when the client leaves. */
-export function toByteStream(source: Readable): ReadableStream<Uint8Array> {
+/** Waits for the first chunk, so that a missing file or a generator's refusal is an error and no broken 200. */
+async function sendStream(source: Readable, context: Context): Promise<Response> {
+  const { signal } = context.request;
   const chunks = source[Symbol.asyncIterator]();
+  const leave = () => source.destroy(new HttpError(400, 'The client left.'));
+  signal.addEventListener('abort', leave);
+  if (signal.aborted) leave();
+  const first = await nextBytes(chunks).finally(() => signal.removeEventListener('abort', leave));
+  return present(toByteStream(source, chunks, first), context);
+}
+
+async function nextBytes(chunks: AsyncIterator<unknown>): Promise<Uint8Array | undefined> {
+  const { done, value } = await chunks.next();
+  if (done) return undefined;
+  if (value instanceof Uint8Array) return value;
+  if (typeof value === 'string' || value instanceof Markup) return Buffer.from(String(value));
+  await chunks.return?.();
+  throw new TypeError('A stream can give only strings and bytes.');
+}
+
+/** Reads only as fast as the client does, and closes the source when the client leaves. */
+export function toByteStream(
+  source: Readable,
+  chunks = source[Symbol.asyncIterator](),
+  first?: Uint8Array,
+): ReadableStream<Uint8Array> {
   // Until the first read nothing else listens, and an unheard error would end the process. The read reports it.
   source.on('error', () => {});
   return new ReadableStream({
+    start: (controller) => first && controller.enqueue(first),
     async pull(controller) {
-      const { done, value } = await chunks.next();
-      if (done) controller.close();
-      else controller.enqueue(typeof value === 'string' ? Buffer.from(value) : value);
+      const bytes = await nextBytes(chunks);
+      if (bytes) controller.enqueue(bytes);
+      else controller.close();
     },
     cancel: () => void source.destroy(),
   });

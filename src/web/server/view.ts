@@ -27,6 +27,15 @@ function typeOf(path = ''): string {
   return isCode || type === CONTENT_TYPES.binary ? CONTENT_TYPES.html : type;
 }
 
+/** A link with a stray field, such as a tracker's in a legacy code page, must not break a page that never asked for it. */
+function readableQuery(context: Context): Context['query'] {
+  try {
+    return context.query;
+  } catch {
+    return Object.fromEntries(context.url.searchParams);
+  }
+}
+
 /** A view and its data, rendered when it becomes the response. Until then `afterRoute` can change it. */
 export class View implements Respondable {
   readonly name: string;
@@ -41,7 +50,7 @@ export class View implements Respondable {
 
   async toResponse(context: Context): Promise<Response> {
     const { name, data, options } = this;
-    const { route, state, path, params, query } = context;
+    const { route, state, path, params } = context;
     const views = await viewsOf(context.config);
     // The layout's rules are written without the base and the language.
     const url = new URL(`http://host${path}${context.url.search}`);
@@ -51,7 +60,7 @@ export class View implements Respondable {
       BASE: site.base,
       PATH: path,
       PARAMS: params,
-      GET: query,
+      GET: readableQuery(context),
       STATE: state,
     };
     const body = await views.render(

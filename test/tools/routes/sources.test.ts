@@ -87,6 +87,10 @@ describe('routes.ts', () => {
     ["Router.match('GTE', '/a', 'A');", 'routes.ts:2: "GTE" is none of the methods'],
     ["Router.get('/{int:id}', () => 1).defaults(['x']);", 'the default for "id" must be of the type int'],
     ["Router.get('/a', () => 1).defaults([1]);", 'more default values'],
+    ["Router.get('/a', () => 1, { middleware: 'auth' });", 'routes.ts:2: a route takes one handler'],
+    ["Router.match('GET', '/a', () => false, () => 1);", 'routes.ts:2: a route takes one handler'],
+    ["Router.get('/a', [() => false, () => 1]);", "routes.ts:2: a handler's list is"],
+    ["Router.group('/a', { middleware: 'auth' }, () => {});", 'routes.ts:2: a group takes a prefix and one'],
     ['Router.get(;', /routes\.ts:2/],
   ])('%s is refused', async (code, problem) => {
     await expect(webApp({ 'routes.ts': ROUTER + code })).rejects.toThrow(problem);
@@ -175,6 +179,42 @@ describe('decorators', () => {
       expect([await body('/1'), await body('/2'), await body('/3')]).toEqual(['stopped', '2', 'stopped']);
     },
   );
+
+  test.each([false, true])(
+    "guard from within the user's own decorators and mixins (legacy: %s)",
+    async (experimentalDecorators) => {
+      const { body, send } = await webApp({
+        'tsconfig.json': { compilerOptions: { experimentalDecorators } },
+        'app/middleware/auth.ts': GUARD,
+        'app/middleware/tag.ts':
+          "export default (context, next, word) => { context.headers.append('tags', word); return next(); };",
+        'app/own.ts': `import { Middleware, Route } from 'hz/routes';
+        export const Auth = Middleware('auth');
+        export const Tag = (word) => Middleware('tag:' + word);
+        export const Get = (path) => Route(path, { middleware: 'auth' });
+        export const Guarded = (Base) => { @Auth class Mixed extends Base {} return Mixed; };
+        export const Wrap = (method, _, old) => old ? { ...old, value: () => old.value() } : () => method();`,
+        'app/controllers/a.ts': `import { Middleware, Route } from 'hz/routes';
+        import { Auth, Get, Tag, Wrap } from '../own.ts';
+        export default class A {
+          @Auth plain() { return 'open'; }
+          @Wrap @Auth wrapped() { return 'open'; }
+          @Auth field = () => 'open';
+          @Get('/x') routed() { return 'open'; }
+          @Tag(1) @Middleware('tag:2') @Tag(3) tagged() { return 'open'; }
+          @Route('/one', { middleware: 'auth' }) @Route('/other') twice() { return 'open'; }
+        }`,
+        'app/controllers/b.ts': `import { Guarded } from '../own.ts';
+        export default class B extends Guarded(Object) { index() { return 'open'; } }`,
+        'app/views/b/page.html': 'open',
+      });
+      for (const path of ['/a/plain', '/a/wrapped', '/a/field', '/a/routed', '/one', '/b']) {
+        expect([path, await body(path)]).toEqual([path, 'stopped']);
+      }
+      expect(await send('/a/tagged')).toMatchObject({ tags: '1, 2, 3', body: 'open' });
+      expect([await body('/other'), (await send('/b/page')).status]).toEqual(['open', 404]);
+    },
+  );
 });
 
 describe('comments', () => {
@@ -195,6 +235,25 @@ describe('comments', () => {
     expect(rows(await annotated(comment))).toEqual(expected);
   });
 
+  test.each([
+    ['/** @route GET /a @middleware auth */ a() {}', ['auth']],
+    ['/** @route("/a") @middleware("auth") */ a() {}', ['auth']],
+    ['/** Removes all. @middleware auth,role:a,b, log\n@route /a */ a() {}', ['auth', 'role:a,b', 'log']],
+    ['/** @middleware auth */ a(): void; a(x?: string): void; /** @route /a */ a() {}', ['auth']],
+    ['/** @route /a */ inherited() {}', ['auth']],
+    [
+      '/** @route /a mail me@middleware.test */ a() {} /** @private */ b(): void; /** @route /b */ b() {}',
+      [],
+    ],
+  ])('%s has one route, behind %j', async (members, labels) => {
+    const { app } = await webApp({
+      ...router({ type: 'annotated' }),
+      'app/controllers/a.ts': `abstract class Base { /** @middleware auth */ abstract inherited(): void; }
+        export default class A extends Base { ${members} }`,
+    });
+    expect(app.routes.routes.map(({ middleware }) => middleware.map(({ label }) => label))).toEqual([labels]);
+  });
+
   test('give defaults, middleware and their own line', async () => {
     const { app, body } = await annotated(
       '/**\n * @route("/p/{int:id}", defaults={id: 4})\n * @route("/q", middleware="auth")\n */',
@@ -205,6 +264,7 @@ describe('comments', () => {
 
   test.each([
     ['/** @route("/a", method="GET") */', 'Did you mean "methods"?'],
+    ['/** @middleware\n * auth */', '@middleware needs a name'],
     ['/** @route("/a */', 'a bracket or quote is not closed'],
     [`/** @route(${'['.repeat(50)} */`, 'nested more than 10 deep'],
   ])('%s is refused', async (comment, problem) => {

@@ -64,6 +64,28 @@ describe('return values', () => {
     expect([answer.status, answer['content-type'], answer.body]).toEqual([status, type, body]);
   });
 
+  test.each([
+    ["import('node:fs').then((fs) => fs.createReadStream('no such file'))", 500],
+    ['(async function* () { throw new HttpError(403); })()', 403],
+    ['(async function* () { yield { id: 1 }; })()', 500],
+    ['(async function* () {})()', 200],
+  ])('the stream %s, which gives nothing, is a %i', async (value, status) => {
+    expect((await (await withRoutes(`Router.get('/', () => ${value});`)).send('/')).status).toBe(status);
+  });
+
+  test('a stream is closed if the client leaves before its first chunk', async () => {
+    const { app, body, errors } = await withRoutes(`import { PassThrough } from 'node:stream';
+      const idle = new PassThrough();
+      Router.get('/', () => idle);
+      Router.get('/closed', () => idle.destroyed);`);
+    const client = new AbortController();
+    const answer = app.fetch(new Request('http://site.test/', { signal: client.signal }));
+    expect(await body('/closed')).toBe(false);
+    client.abort();
+    await answer;
+    expect([await body('/closed'), errors]).toEqual([true, []]);
+  });
+
   test("the context's status and headers are added, also to a response whose own are locked", async () => {
     const { app, send } = await withRoutes(`
       Router.get('/a', (_, context) => { context.status = 201; return text('made'); });
@@ -322,9 +344,15 @@ describe('middleware', () => {
     ["'missing'", 500],
     ['undefined', 500],
     ['() => {}', 500],
+    ['() => null', 500],
   ])('%s keeps the handler from running', async (middleware, status) => {
     const { send } = await withRoutes(`Router.get('/', () => 'open').middleware(${middleware});`, files);
     expect((await send('/')).status).toBe(status);
+  });
+
+  test('that returns true lets the request pass', async () => {
+    const { body } = await withRoutes("Router.get('/', () => 'open').middleware(() => true);");
+    expect(await body('/')).toBe('open');
   });
 
   test('sees one path for every spelling', async () => {

@@ -73,6 +73,19 @@ test('a fault in a view is a 500 that shows its place in development only', asyn
   });
 });
 
+test('a query that cannot be parsed does not break a page', async () => {
+  const { body } = await webApp({ 'app/views/a.html': '{{ @GET.page }}' });
+  expect([await body('/a?page=2&from=caf%E9'), await body('/a?page=2&x=1&x[y]=2')]).toEqual(['2', '2']);
+});
+
+test('HTML in the data of a function view is not escaped again', async () => {
+  const { body } = await webApp({
+    'routes.ts': `${ROUTER}${VIEW}Router.get('/', () => view('a', { part: html\`<b>\`, text: '<' }));`,
+    'app/views/a.ts': `${VIEW}export default ({ part, text }) => html\`\${part}\${text}\`;`,
+  });
+  expect(await body('/')).toBe('<b>&lt;');
+});
+
 describe('the alias filter', () => {
   const files = {
     'routes.ts': `${ROUTER}${VIEW}Router.get('/post/{int:id}/{slug}', () => view('a')).name('post');`,
@@ -91,6 +104,12 @@ describe('the alias filter', () => {
 
   test('works in hz view render', async () => {
     expect((await project(files).hz('view', 'render', 'a')).stdout).toMatch(/^\/post\/1\/a%2C%20b /);
+  });
+
+  test('works there with data from standard input, and routes that leave a timer running', async () => {
+    const { start } = project({ ...files, 'routes.ts': `${files['routes.ts']}setInterval(() => {}, 1000);` });
+    const { stdout } = await start(['view', 'render', 'a', '--data', '-'], { input: '{}' }).exited;
+    expect(stdout).toMatch(/^\/post\/1\//);
   });
 });
 

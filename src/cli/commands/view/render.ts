@@ -1,6 +1,7 @@
 import type { Config } from '../../../core/config/config.ts';
 import type { UserFunction } from '../../../core/expression/boundary.ts';
-import { action, type Command, examples, repeatable } from '../../command.ts';
+import { type Command, examples, repeatable } from '../../command.ts';
+import { projectAction } from '../routes/shared.ts';
 
 interface Flags {
   data?: string;
@@ -40,20 +41,16 @@ export function addRenderCommand(view: Command): void {
       ),
     )
     .action(
-      action<Flags>(async ({ args: [file = ''], flags, out, config }) => {
-        const { previewView } = await import('../../../tools/view/preview.ts');
+      projectAction<Flags>(async ({ args: [file = ''], flags, out, config }) => {
+        const { preparePreview } = await import('../../../tools/view/preview.ts');
         const { I18n } = await import('../../../tools/i18n/index.ts');
         const settings = await config();
         const i18n = I18n.isUsedBy(settings)
           ? I18n.fromConfig(settings, { onWarning: (message) => out.warn(message) })
           : undefined;
         const texts = i18n?.forViews(() => i18n.translator(flags.lang));
-        const render = (alias: UserFunction) =>
-          previewView(settings, file, {
-            ...flags,
-            variables: texts?.data,
-            functions: { alias, ...texts?.functions },
-          });
+        const preview = await preparePreview(settings, file, { ...flags, variables: texts?.data });
+        const render = (alias: UserFunction) => preview({ alias, ...texts?.functions });
         // Reading the routes takes time and can fail, so a first pass finds out whether the view needs them.
         let needsRoutes = false;
         let output = await render(() => {

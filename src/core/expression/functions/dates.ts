@@ -105,6 +105,14 @@ export const DATE_FUNCTIONS: Record<string, Callable> = {
   date: dateIn(false),
   gmdate: dateIn(true),
   time: () => seconds(Date.now()),
+  checkdate(month, day, year) {
+    const isWithin = (value: unknown, last: number) => toCount(value) >= 1 && toCount(value) <= last;
+    // The calendar repeats every 400 years, and Date reads those below 100 as 19xx.
+    const sameYear = new Date(Date.UTC(2000 + (toCount(year) % 400), 0));
+    return (
+      isWithin(year, 32_767) && isWithin(month, 12) && isWithin(day, daysIn(sameYear, toCount(month) - 1))
+    );
+  },
   mktime(hour, minute, second, month, day, year) {
     const wall = Date.UTC(
       toCount(year),

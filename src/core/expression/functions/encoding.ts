@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { entriesOf, fromEntries } from '../arrays.ts';
 import type { Callable } from '../boundary.ts';
@@ -34,6 +34,24 @@ function pathInfo(value: unknown, part?: unknown): unknown {
   return fromEntries(parts.filter(([, text]) => text !== undefined));
 }
 
+/** In the order of PHP's constants. Unlike URL, it takes relative addresses, and changes nothing. */
+const URL_PARTS = ['scheme', 'host', 'port', 'user', 'pass', 'path', 'query', 'fragment'];
+const AUTHORITY =
+  /(?:(?<user>[^:/?#]*)(?::(?<pass>[^/?#]*))?@)?(?<host>\[[^\]]*\]|[^:/?#]+)?(?::(?<port>\d+))?/;
+const ADDRESS = new RegExp(
+  `^(?:(?<scheme>[a-z][a-z\\d+.-]*):)?(?://${AUTHORITY.source})?(?<path>[^?#]+)?(?:\\?(?<query>[^#]*))?(?:#(?<fragment>.*))?`,
+  'is',
+);
+
+function parseUrl(value: unknown, part: unknown = -1): unknown {
+  const groups = ADDRESS.exec(toPlainText(value))?.groups ?? {};
+  const parts = URL_PARTS.map(
+    (name) => [name, name === 'port' && groups.port ? Number(groups.port) : groups[name]] as const,
+  );
+  if (toCount(part) >= 0) return parts[toCount(part)]?.[1] ?? null;
+  return fromEntries(parts.filter(([, found]) => found !== undefined));
+}
+
 const hash = (algorithm: unknown, value: unknown) =>
   createHash(toPlainText(algorithm)).update(bytesOf(value)).digest('hex');
 
@@ -55,4 +73,6 @@ export const ENCODING_FUNCTIONS: Record<string, Callable> = {
   basename: (path, suffix) => posix.basename(toPlainText(path), toPlainText(suffix)),
   dirname: (path) => toPlainText(path) && posix.dirname(toPlainText(path)),
   pathinfo: pathInfo,
+  parse_url: parseUrl,
+  uniqid: (prefix) => toPlainText(prefix) + randomBytes(7).toString('hex').slice(1),
 };

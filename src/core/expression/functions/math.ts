@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { valuesOf } from '../arrays.ts';
 import type { Callable } from '../boundary.ts';
 import { compare } from '../compare.ts';
@@ -100,4 +101,5 @@ export const MATH_FUNCTIONS: Record<string, Callable> = {
   base_convert: (value, from, to) => fromBase(value, toCount(from)).toString(toCount(to)),
   rand: random,
   mt_rand: random,
+  random_int: (low, high) => randomInt(toCount(low), toCount(high) + 1),
 };

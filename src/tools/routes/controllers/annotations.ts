@@ -8,7 +8,9 @@ import type { SourceModule } from './source-module.ts';
 import { bindingNamed, type Sources } from './sources.ts';
 
 const OPTIONS = ['methods', 'name', 'middleware', 'defaults', 'type'];
-const TAG = /(?<=^\*[ \t]*|\n[ \t]*\*?[ \t]*)@(route|middleware)\b[ \t]*/gi;
+/** `@route` begins its line or follows another tag. `@middleware` counts anywhere: passed over, it would leave its action open. */
+const TAG =
+  /@(?:route(?<=(?:^|\n)[ \t*]*(?:@.*\s)?@route)|middleware(?<=[\s*]@middleware))(?![\w/-])[ \t]*/gi;
 
 /** The routes and middleware that the decorators and comments of a class or method declare. */
 export function readAnnotations(
@@ -33,11 +35,12 @@ export function readAnnotations(
     for (const tag of comment.value.matchAll(TAG)) {
       const start = comment.start + 2 + tag.index;
       const text = comment.value.slice(tag.index + tag[0].length).replace(/\n[ \t]*\*/g, '\n');
-      const isRoute = tag[1]?.toLowerCase() === 'route';
+      const isRoute = /^@route/i.test(tag[0]);
       const { values, options } = text.startsWith('(')
         ? readArguments(text, (problem) => module.fail(start, `in ${tag[0].trim()}, ${problem}.`))
         : readWords(text, isRoute);
       if (isRoute) found.routes.push(annotation('annotated', values[0], options, module, start));
+      else if (values.length === 0) module.fail(start, '@middleware needs a name on its line.');
       else found.middleware.push(...values.flat());
     }
   }
@@ -46,8 +49,10 @@ export function readAnnotations(
 
 /** The short forms: `@route GET,POST /path` and `@middleware auth role:admin`. */
 function readWords(text: string, isRoute: boolean): { values: unknown[]; options: object } {
-  const words = (text.split('\n')[0] ?? '').split(/\s+/).filter(Boolean);
-  if (!isRoute) return { values: words.map((word) => word.replace(/,$/, '')), options: {} };
+  const words = text.split(/\n|(?<!\S)@/)[0]?.match(/\S+/g) ?? [];
+  // After a colon, commas part the arguments.
+  if (!isRoute)
+    return { values: words.flatMap((word) => word.match(/[^,:]+(?::.*[^,])?/g) ?? []), options: {} };
   const index = words.findIndex((word) => word.startsWith('/'));
   const methods = words.slice(0, Math.max(index, 0)).flatMap((word) => word.match(/\w+/g) ?? []);
   return { values: [words[index]], options: methods.length > 0 ? { methods } : {} };
@@ -94,7 +99,7 @@ export function summaryOf(comments: readonly Comment[]): string | undefined {
     .trim();
   return (
     text
-      ?.split(/\n\s*\n|^[ \t]*@/m)[0]
+      ?.split(/\n\s*\n|(?<!\S)@\w/)[0]
       ?.replace(/\s+/g, ' ')
       .trim() || undefined
   );

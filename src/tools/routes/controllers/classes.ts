@@ -1,9 +1,11 @@
-import type { Class, ClassElement } from 'oxc-parser';
+import type { Class, ClassElement, Comment } from 'oxc-parser';
 import { readAnnotations, summaryOf } from './annotations.ts';
 import type { Action, Controller } from './facts.ts';
-import { parseFunction, readParameters, readResponseType } from './signature.ts';
+import { type Callee, parseFunction, readParameters, readResponseType } from './signature.ts';
 import { type SourceModule, unwrap } from './source-module.ts';
 import type { Sources } from './sources.ts';
+
+type Member = Extract<ClassElement, { key: unknown }>;
 
 const HOOKS = ['beforeroute', 'afterroute'];
 const BUILT_IN = ['then', 'toJSON', 'sendJson'];
@@ -25,6 +27,7 @@ export function readClass(
 ): Controller {
   const base = typeof parent === 'object' ? parent : undefined;
   const own = readAnnotations(sources, module, node.decorators, module.commentsAt(start, node.body.start));
+  const isMixed = node.superClass?.type === 'CallExpression';
   const controller: Controller = {
     name: node.id?.name ?? '',
     isAbstract: Boolean(node.abstract),
@@ -39,32 +42,45 @@ export function readClass(
     actions: new Map(base?.actions),
     hidden: new Map(base?.hidden),
     misplaced: [],
+    isOpaque: Boolean(base?.isOpaque) || node.decorators.length > own.routes.length || isMixed,
   };
-  for (const member of node.body.body) readMember(sources, module, member, controller);
+  let comments: Comment[] = [];
+  for (const member of node.body.body) {
+    if (!('key' in member)) continue;
+    const { start, decorators, key } = member;
+    comments.push(...module.commentsAt(Math.min(start, decorators[0]?.start ?? start), key.start));
+    // An overload's comment speaks for the implementation that follows it.
+    if (isOverload(member)) continue;
+    readMember(sources, module, member, comments, controller);
+    comments = [];
+  }
   return controller;
+}
+
+function isOverload(member: Member): boolean {
+  const isBodiless =
+    member.type === 'MethodDefinition' && member.value.type === 'TSEmptyBodyFunctionExpression';
+  return isBodiless && !member.optional;
 }
 
 function readMember(
   sources: Sources,
   module: SourceModule,
-  member: ClassElement,
+  member: Member,
+  comments: readonly Comment[],
   controller: Controller,
 ): void {
-  if (!('key' in member) || member.computed) return;
+  // Something else implements a declared or optional member.
+  if (member.computed || ('declare' in member && member.declare)) return;
   const { key } = member;
   const name = key.type === 'Literal' ? String(key.value) : module.text.slice(key.start, key.end);
   const value = member.value && unwrap(member.value);
-  // An overload's signature, or an abstract or declared member: something else implements it.
-  if (value?.type === 'TSEmptyBodyFunctionExpression' || ('declare' in member && member.declare)) return;
+  if (member.optional && value?.type === 'TSEmptyBodyFunctionExpression') return;
 
-  const comments = module.commentsAt(
-    Math.min(member.start, member.decorators[0]?.start ?? key.start),
-    key.start,
-  );
   const annotations = readAnnotations(sources, module, member.decorators, comments);
   const isAccessor = 'kind' in member && (member.kind === 'get' || member.kind === 'set');
-  const callee =
-    value?.type === 'FunctionExpression' || value?.type === 'ArrowFunctionExpression' ? value : undefined;
+  // An abstract method counts too: what implements it inherits its routes and guards.
+  const callee = value?.type.endsWith('FunctionExpression') ? (value as Callee) : undefined;
   const access =
     (key.type === 'PrivateIdentifier' ? 'private' : member.accessibility) ??
     comments.map((comment) => /@(private|protected|internal)\b/.exec(comment.value)?.[1]).find(Boolean);

@@ -43,6 +43,8 @@ export interface Action extends Annotations {
 export interface Controller extends Annotations {
   name: string;
   isAbstract: boolean;
+  /** Whether a decorator or a mixin may give it guards that its source does not show. */
+  isOpaque: boolean;
   /** What all its actions answer with, if it descends from one of hz's JSON controllers. */
   type: ResponseType | undefined;
   actions: Map<string, Action>;

@@ -58,6 +58,8 @@ export class Assembler {
       fail(`the type must be one of ${RESPONSE_TYPES.join(', ')}`);
     }
     const [subject, action = this.settings.action, ...args] = splitCallable(declaration.handler, fail);
+    if (typeof action !== 'string')
+      fail("a handler's list is [Class, 'action']. Add middleware with .middleware(…)");
     const target = this.#target(subject, String(action));
     const path = joinPath(declaration.path);
     const given = [
@@ -109,7 +111,7 @@ export class Assembler {
     if (!action) return missing(label, absence(name, reservedBecause(name)));
     const { parameters, type } = action;
     const handler: Handler = { kind: 'action', label, code: { value: subject }, action: name, parameters };
-    return { handler, type, middleware: markedMiddleware(subject, name) };
+    return { handler, type, middleware: markedMiddleware(subject, name, true) };
   }
 
   #action({ path, export: exported, controller }: Exported, name: string): Target {

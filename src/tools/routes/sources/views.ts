@@ -11,8 +11,12 @@ const NOT_PAGES = /^(templates|layouts|partials|mail|themes|system)\//i;
 
 const keyOf = (segments: readonly string[]) => segments.map(foldName).join('/');
 
-function isGuarded({ middleware, hidden }: Controller): boolean {
-  return middleware.length > 0 || [...hidden.keys()].some((name) => name.toLowerCase() === 'beforeroute');
+function isGuarded({ middleware, hidden, isOpaque }: Controller): boolean {
+  return (
+    isOpaque ||
+    middleware.length > 0 ||
+    [...hidden.keys()].some((name) => name.toLowerCase() === 'beforeroute')
+  );
 }
 
 /** The convention router's last resort: a page for each HTML view whose path no route or controller has. */
