@@ -13,5 +13,5 @@ export function formatTable(rows: readonly (readonly string[])[]): string {
 }
 
 function visibleWidth(cell: string): number {
-  return [...stripVTControlCharacters(cell)].length;
+  return /^[ -~]*$/.test(cell) ? cell.length : [...stripVTControlCharacters(cell)].length;
 }

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, extname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Jiti } from 'jiti';
+import type * as Jiti from 'jiti';
 import { HzError } from './errors.ts';
 import { requirePackage } from './require.ts';
 import { readText } from './text.ts';
@@ -67,8 +67,8 @@ function tsconfigWithPaths(path: string): string | false {
   }
 }
 
-async function loader(path: string, moduleCache: boolean): Promise<Jiti> {
-  const { createJiti } = await import('jiti');
+function loader(path: string, { moduleCache = false, runsOnce = false } = {}): Jiti.Jiti {
+  const { createJiti }: typeof Jiti = requirePackage('jiti');
   const plain = createJiti(import.meta.url, { fsCache: false, interopDefault: false });
   return createJiti(import.meta.url, {
     moduleCache,
@@ -80,7 +80,7 @@ async function loader(path: string, moduleCache: boolean): Promise<Jiti> {
     alias: { kysely: plain.esmResolve('kysely') },
     virtualModules: ownModules,
     transform: (options) => ({
-      code: resolveImports(transpile(options, plain.transform), options.filename ?? path),
+      code: resolveImports(transpile(options, plain.transform, runsOnce), options.filename ?? path),
     }),
   });
 }
@@ -93,12 +93,12 @@ export async function importModule(path: string, options: { fresh?: boolean } = 
   }
   // Imports go by real path, and a module must be one instance whichever way it is reached.
   const real = existsSync(path) ? realpathSync.native(path) : path;
-  return (await loader(real, !options.fresh)).import<Module>(real);
+  return loader(real, { moduleCache: !options.fresh }).import<Module>(real);
 }
 
 /** Runs `source` as if it were the file at `path`, which need not exist. */
 export async function evaluateModule(source: string, path: string): Promise<Module> {
-  const jiti = await loader(path, false);
+  const jiti = loader(path);
   return (await jiti.evalModule(source, { filename: path, async: true, forceTranspile: true })) as Module;
 }
 
@@ -106,5 +106,5 @@ export async function evaluateModule(source: string, path: string): Promise<Modu
 export async function importModuleWith(path: string, standIns: ReadonlyMap<string, Module>): Promise<Module> {
   const entries = [...standIns].map(([file, exports]) => [file.split(sep).join('/'), { exports }]);
   const options = { filename: path, async: true, forceTranspile: true, cache: Object.fromEntries(entries) };
-  return (await (await loader(path, false)).evalModule(readText(path), options)) as Module;
+  return (await loader(path, { runsOnce: true }).evalModule(readText(path), options)) as Module;
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { codeOf, HzError, messageOf, UsageError } from './errors.ts';
 
@@ -41,6 +42,11 @@ export function detectEncoding(start: Uint8Array): string | undefined {
 
 export function decodeText(bytes: Uint8Array, name: string, fallback = 'utf-8'): string {
   const encoding = detectEncoding(bytes) ?? fallback;
+  // Making a decoder takes longer than reading a small file.
+  if (encoding === 'utf-8' && isUtf8(bytes)) {
+    const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
+    return text.startsWith('\uFEFF') ? text.slice(1) : text;
+  }
   const decoder = strictDecoder(encoding);
   try {
     return decoder.decode(bytes, { stream: true }) + decoder.decode();

@@ -6,6 +6,7 @@ import type { TransformOptions } from 'jiti';
 import { cacheEntry } from './code-cache.ts';
 import { HzError } from './errors.ts';
 import { displayPath } from './files.ts';
+import { quickCompile } from './quick-compile.ts';
 import { requirePackage } from './require.ts';
 import { readText } from './text.ts';
 
@@ -22,23 +23,35 @@ export function findTsconfig(folder: string): GetTsconfig.TsConfigResult | null 
   return getTsconfig(folder, 'tsconfig.json', tsconfigs);
 }
 
-/** Turns a user's module into code for jiti to run, with each statement on the line where it was written. */
-export function transpile(options: TransformOptions, babel: (options: TransformOptions) => string): string {
+/**
+ * Turns a user's module into code for jiti to run, with each statement on the line where it was written.
+ * If it `runsOnce`, the time to compile it counts for more than the speed of the result.
+ */
+export function transpile(
+  options: TransformOptions,
+  babel: (options: TransformOptions) => string,
+  runsOnce = false,
+): string {
   const { filename = '' } = options;
   // jiti reads every file as UTF-8.
   const source = /^\uFFFD\uFFFD|^.?\0/s.test(options.source) ? readText(filename) : options.source;
   const decorators = MAYBE_DECORATOR.test(source) ? decoratorOptions(filename) : undefined;
   const versions = [REVISION, requirePackage('jiti/package.json').version];
 
-  const entry = cacheEntry(filename, JSON.stringify([versions, options.async, decorators, source]));
+  const mayBeQuick = runsOnce && options.async && !/^export\b/m.test(source);
+  const key = mayBeQuick ? `${filename}, to run once` : filename;
+  const entry = cacheEntry(key, JSON.stringify([versions, options.async, decorators, source]));
   const stored = entry.read();
   if (stored !== undefined) return stored;
 
-  const code = babel({
-    ...options,
-    source,
-    ...(decorators && lowerDecorators(source, filename, decorators)),
-  });
+  const quick = mayBeQuick ? quickCompile(source, filename) : undefined;
+  const code =
+    quick ??
+    babel({
+      ...options,
+      source,
+      ...(decorators && lowerDecorators(source, filename, decorators)),
+    });
   entry.write(code);
   return code;
 }

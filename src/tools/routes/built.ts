@@ -1,8 +1,6 @@
-import { createHash } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import manifest from '../../../package.json' with { type: 'json' };
-import { cacheEntry } from '../../core/code-cache.ts';
 import { HzError } from '../../core/errors.ts';
 import { parseJson } from '../../core/json.ts';
 import { readText } from '../../core/text.ts';
@@ -61,22 +59,7 @@ function fingerprint({ settings, catalog, fromFile }: Project, inputs: readonly 
       handler.kind === 'function' || handler,
     ]),
   };
-  const hash = createHash('sha256').update(JSON.stringify(facts));
-  const others = ['tsconfig.json', ...(types.includes('json') ? [settings.files.json] : [])];
-  for (const name of [...inputs, ...others]) {
-    // A checkout with other line ends holds the same routes.
-    hash.update(`\0${sources.textOf(resolve(loader.root, name))?.replaceAll('\r\n', '\n')}`);
-  }
-  return hash.digest('hex');
-}
-
-function store(project: Project, { others, problems }: StaticRoutes): Stored {
-  const { sources } = project.catalog;
-  const inputs = sources
-    .paths()
-    .map((path) => sources.nameOf(path))
-    .sort();
-  return { version: VERSION, fingerprint: fingerprint(project, inputs), inputs, routes: others, problems };
+  return sources.fingerprint(facts, [...inputs, ...(types.includes('json') ? [settings.files.json] : [])]);
 }
 
 /** Nothing if the sources have changed since: a stale table could lack a guard. */
@@ -90,8 +73,16 @@ function restore(project: Project, stored: Partial<Stored> | null): StaticRoutes
   return { others: routes, problems };
 }
 
-export function formatBuiltTable(project: Project, routes: StaticRoutes): string {
-  return `${JSON.stringify(store(project, routes), null, 2)}\n`;
+export function formatBuiltTable(project: Project, { others, problems }: StaticRoutes): string {
+  const inputs = project.catalog.sources.names().sort();
+  const stored: Stored = {
+    version: VERSION,
+    fingerprint: fingerprint(project, inputs),
+    inputs,
+    routes: others,
+    problems,
+  };
+  return `${JSON.stringify(stored, null, 2)}\n`;
 }
 
 /** The routes that `hz routes build` stored, if they are current. */
@@ -111,16 +102,5 @@ export function readBuiltRoutes(
   const routes = restore(project, stored);
   if (!routes)
     warn?.(`${name} is out of date, so the routes were read from their sources. Run hz routes build.`);
-  return routes;
-}
-
-/** Keeps what `read` gives in the user's cache. Hashing controllers takes a fraction of the time of parsing them. */
-export function cachedRoutes(project: Project, read: () => StaticRoutes): StaticRoutes {
-  const thisBuild = String(statSync(new URL(import.meta.url)).mtimeMs);
-  const entry = cacheEntry(`routes of ${project.catalog.loader.root}`, thisBuild);
-  const cached = restore(project, JSON.parse(entry.read() ?? 'null'));
-  if (cached) return cached;
-  const routes = read();
-  entry.write(JSON.stringify(store(project, routes)));
   return routes;
 }

@@ -1,8 +1,9 @@
 import type { Config } from '../../core/config/config.ts';
 import { UsageError } from '../../core/errors.ts';
 import { Loader } from '../../core/loader.ts';
-import { cachedRoutes, readBuiltRoutes, type StaticRoutes } from './built.ts';
+import { readBuiltRoutes, type StaticRoutes } from './built.ts';
 import { checkRoutes, clashingRules } from './check.ts';
+import { recallClasses } from './controllers/cache.ts';
 import { Catalog, type Exported } from './controllers/catalog.ts';
 import { languageProblems, localize } from './localize.ts';
 import { methodsOf, type Problem, type Route, type RouterType } from './route.ts';
@@ -66,23 +67,17 @@ export async function readSources(
 ): Promise<Reading> {
   const settings = readRouterSettings(config);
   const catalog = new Catalog(Loader.fromConfig(config));
+  const remember = cache ? recallClasses(catalog, settings.types.join()) : undefined;
   const assembler = new Assembler(catalog, settings);
   const declarations = settings.types.includes('file')
     ? await readRoutesFile(settings.files.file, catalog, live)
     : [];
   const fromFile = declarations.flatMap((declaration) => assembler.assemble(declaration));
 
-  const project = { settings, catalog, fromFile };
-  const read = () => readStaticSources(assembler, fromFile);
-  const isWorthCaching = cache && settings.types.some((type) => type !== 'file');
-  const built = live ? readBuiltRoutes(project, warn) : undefined;
-  return {
-    config,
-    settings,
-    assembler,
-    fromFile,
-    ...(built ?? (isWorthCaching ? cachedRoutes(project, read) : read())),
-  };
+  const built = live ? readBuiltRoutes({ settings, catalog, fromFile }, warn) : undefined;
+  const rest = built ?? readStaticSources(assembler, fromFile);
+  remember?.();
+  return { config, settings, assembler, fromFile, ...rest };
 }
 
 function readStaticSources(assembler: Assembler, fromFile: readonly Route[]): StaticRoutes {

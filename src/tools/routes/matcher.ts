@@ -1,3 +1,4 @@
+import { ensure } from '../../core/values.ts';
 import {
   decodeSegment,
   PARAM_TYPES,
@@ -109,12 +110,6 @@ export class Matcher {
     node.leaf = winner;
     if (loser) ensure(this.#rivals, loser.route, () => []).push(winner.route);
   }
-}
-
-function ensure<K, V>(map: Map<K, V>, key: K, create: () => V): V {
-  const value = map.get(key) ?? create();
-  map.set(key, value);
-  return value;
 }
 
 /** More fixed text comes first, then the narrower type. The rest only makes the order independent of the routes'. */

@@ -50,7 +50,7 @@ export function readParam({ type, prefix, suffix }: Omit<Param, 'name'>, segment
 
 /** Joins parts into a path with one slash at the start and none at the end. */
 export function joinPath(...parts: string[]): string {
-  return `/${parts.join('/').split('/').filter(Boolean).join('/')}`;
+  return `/${parts.join('/')}`.replace(/\/{2,}/g, '/').replace(/(?<=.)\/$/s, '');
 }
 
 export function paramsOf(segments: readonly Segment[]): Param[] {
@@ -115,6 +115,7 @@ function parseSegment(text: string, fail: (problem: string) => never): Segment {
 }
 
 function literal(text: string, fail: (problem: string) => never): string {
+  if (/^[\w-]*$/.test(text)) return text;
   if (/[?#*\\\p{Cc}]|^\.\.?$/u.test(text)) fail(`no request could match "${text}".`);
   return (decodeSegment(text) ?? text).normalize();
 }

@@ -26,6 +26,25 @@ test('hz routes lines its columns up, and shows control characters', async () =>
   ]);
 });
 
+test('a second listing of a routes file is the same, and follows a change to either side', async () => {
+  const controller = (mark) =>
+    `import { Middleware } from 'hz/routes'; import { guard } from '../guard.ts'; export default class { ${mark} index() {} }`;
+  const routes = (name) => `${ROUTER}import C from './app/controllers/${name}.js'; Router.get('/', C);`;
+  const { json, write } = project({
+    'app/guard.ts': 'export const guard = () => false;',
+    'app/controllers/a.ts': controller('@Middleware(guard)'),
+    'app/controllers/b.ts': controller("@Middleware('b')"),
+    'routes.ts': routes('a'),
+  });
+  const guards = async () => (await json('routes'))[0].middleware;
+  expect([await guards(), await guards()]).toEqual([['guard'], ['guard']]);
+  write('routes.ts', routes('b'));
+  expect(await guards()).toEqual(['b']);
+  write('routes.ts', routes('a'));
+  write('app/controllers/a.ts', controller(''));
+  expect(await guards()).toEqual([]);
+});
+
 test('a listing follows a change to a controller, to its base class, and to the set of files', async () => {
   const site = project({
     'lib/base.ts': 'export class Base { a() {} }',

@@ -1,6 +1,7 @@
 import { basename, sep } from 'node:path';
 import type { Class } from 'oxc-parser';
 import { type FoundFile, foldName, type Loader, moduleName } from '../../../core/loader.ts';
+import { ensure } from '../../../core/values.ts';
 import { readClass } from './classes.ts';
 import type { Controller } from './facts.ts';
 import type { SourceModule } from './source-module.ts';
@@ -19,6 +20,8 @@ const plainName = (name: string) => foldName(name).replace(/(?<=.)controller$/, 
 export class Catalog {
   readonly sources: Sources;
   readonly loader: Loader;
+  /** The answers given so far, as plain data. */
+  readonly known = new Map<string, Exported[]>();
   readonly #classes = new Map<Class, Controller | 'reading'>();
   #files: FoundFile[] | undefined;
   #byName: Map<string, string> | undefined;
@@ -36,16 +39,21 @@ export class Catalog {
 
   /** The classes that a module exports and that can have instances. */
   classesIn(path: string): Exported[] {
-    const module = this.sources.read(path);
-    return [...module.exports.keys()].flatMap((name) => this.classAt(path, name) ?? []);
+    const read = () =>
+      [...this.sources.read(path).exports.keys()].flatMap((name) => this.#readExport(path, name));
+    return ensure(this.known, path, read);
   }
 
   classAt(path: string, name: string): Exported | undefined {
+    return ensure(this.known, `${path}\0${name}`, () => this.#readExport(path, name))[0];
+  }
+
+  #readExport(path: string, name: string): Exported[] {
     const found = this.sources.exported(this.sources.read(path), name);
     const controller = found && this.#describe(found);
     return typeof controller === 'object' && !controller.isAbstract
-      ? { path, export: name, controller }
-      : undefined;
+      ? [{ path, export: name, controller }]
+      : [];
   }
 
   /** The class that a file stands for: the one called `wanted`, else its default export, else the one named like it. */

@@ -2,6 +2,7 @@ import type { Parameter, ResponseType } from '../route.ts';
 
 /** An export that an annotation names, such as a middleware function. */
 export class Reference {
+  readonly isReference = true;
   readonly path: string;
   readonly export: string;
   /** What the annotation calls it. */
@@ -11,6 +12,11 @@ export class Reference {
     this.path = path;
     this.export = exported;
     this.label = label;
+  }
+
+  /** One that comes from the cache has lost its prototype. */
+  static [Symbol.hasInstance](value: unknown): value is Reference {
+    return (value as Partial<Reference> | null | undefined)?.isReference === true;
   }
 }
 

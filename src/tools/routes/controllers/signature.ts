@@ -102,13 +102,17 @@ function returnedTypes(expression: Node): ResponseType[] {
   return type ? [type] : [];
 }
 
+const MAY_HOLD_RETURN = /^(Block|If|Try|Catch|Switch|For|While|DoWhile|Labeled)/;
 const NESTED_STATEMENTS = ['body', 'consequent', 'alternate', 'block', 'handler', 'finalizer', 'cases'];
 
-function typesReturnedIn(node: Node | null | undefined): ResponseType[] {
-  if (!node || node.type.endsWith('Declaration')) return [];
-  if (node.type === 'ReturnStatement') return node.argument ? returnedTypes(node.argument) : [];
-  const children = node as unknown as Record<string, Node | Node[] | null | undefined>;
-  return NESTED_STATEMENTS.flatMap((key) => children[key] ?? []).flatMap(typesReturnedIn);
+function typesReturnedIn(node: Node | Node[] | null | undefined, types: ResponseType[] = []): ResponseType[] {
+  if (Array.isArray(node)) for (const statement of node) typesReturnedIn(statement, types);
+  else if (node?.type === 'ReturnStatement' && node.argument) types.push(...returnedTypes(node.argument));
+  else if (node && MAY_HOLD_RETURN.test(node.type)) {
+    const children = node as unknown as Record<string, Node | Node[] | null | undefined>;
+    for (const key of NESTED_STATEMENTS) if (children[key]) typesReturnedIn(children[key], types);
+  }
+  return types;
 }
 
 /** What a function answers with, by its return type or else its return statements. Nothing if that is mixed. */

@@ -11,15 +11,16 @@ export type Binding =
 
 const nameOf = (name: ModuleExportName) => (name.type === 'Identifier' ? name.name : String(name.value));
 
+const WRAPPERS = new Set([
+  'TSAsExpression',
+  'TSSatisfiesExpression',
+  'TSNonNullExpression',
+  'TSInstantiationExpression',
+]);
+
 /** Takes off what only speaks to the type checker. */
 export function unwrap(node: Node): Node {
-  const wrappers = [
-    'TSAsExpression',
-    'TSSatisfiesExpression',
-    'TSNonNullExpression',
-    'TSInstantiationExpression',
-  ];
-  return wrappers.includes(node.type) && 'expression' in node ? unwrap(node.expression as Node) : node;
+  return WRAPPERS.has(node.type) && 'expression' in node ? unwrap(node.expression as Node) : node;
 }
 
 /** The top level of one file: what it declares, imports and exports. Nothing in it is run. */

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { dirname, relative, resolve, sep } from 'node:path';
 import type * as GetTsconfig from 'get-tsconfig';
 import type { Node } from 'oxc-parser';
@@ -31,16 +32,26 @@ export class Sources {
     const short = path.startsWith(this.root + sep)
       ? path.slice(this.root.length + 1)
       : relative(this.root, path);
-    return short.split(sep).join('/');
+    return short.replaceAll(sep, '/');
   }
 
-  /** The paths of the modules read so far. */
-  paths(): string[] {
-    return [...this.#modules.keys()];
+  /** The names of the modules read so far. */
+  names(): string[] {
+    return [...this.#modules.keys()].map((path) => this.nameOf(path));
+  }
+
+  /** A hash of `facts`, of the named files, and of the tsconfig.json that says where imports lead. */
+  fingerprint(facts: unknown, names: readonly string[]): string {
+    const hash = createHash('sha256').update(JSON.stringify(facts));
+    for (const name of [...names, 'tsconfig.json']) {
+      // A checkout with other line ends holds the same routes.
+      hash.update(`\0${this.#textOf(resolve(this.root, name))?.replaceAll('\r\n', '\n')}`);
+    }
+    return hash.digest('hex');
   }
 
   /** A file's text as it was parsed, or else as it is now. Nothing if it cannot be read. */
-  textOf(path: string): string | undefined {
+  #textOf(path: string): string | undefined {
     try {
       return this.#modules.get(path)?.text ?? readText(path);
     } catch {

@@ -51,16 +51,16 @@ export class Assembler {
 
   assemble(declaration: Declaration): Route[] {
     const { name, source, origin } = declaration;
-    const fail = (problem: string): never => {
+    function fail(problem: string): never {
       throw new UsageError('bad_route', `${source}: ${problem}.`);
-    };
+    }
     if (declaration.type && !RESPONSE_TYPES.includes(declaration.type)) {
       fail(`the type must be one of ${RESPONSE_TYPES.join(', ')}`);
     }
     const [subject, action = this.settings.action, ...args] = splitCallable(declaration.handler, fail);
     if (typeof action !== 'string')
       fail("a handler's list is [Class, 'action']. Add middleware with .middleware(…)");
-    const target = this.#target(subject, String(action));
+    const target = this.#target(subject, action);
     const path = joinPath(declaration.path);
     const given = [
       args.length === 1 && typeof args[0] === 'object' && args[0] ? args[0] : args,
