@@ -256,7 +256,7 @@ describe.each(DATABASES)('on $name', ({ create }) => {
       'CREATE TABLE rates (id ID, name text, rate numeric(6, 2), live boolean, extra json)',
     );
     const text =
-      '\ufeffID;Name;rate;live;extra\r\n;"Zoë; ""Z""";1.50;TRUE;"{""a"": [1]}"\r\n\r\n;"";"";no;\r\n';
+      '\ufeffID;Name;rate;live;extra\r\n;"Zoë; ""Z""";1.50;TRUE;"{""a"": [1]}"\r\n\r\n;"";"";no; \r\n';
     db.write('db/rates.csv', Buffer.from(text, 'utf16le'));
     const stages = [{ table: 'rates', keys: ['name'], rows: 'rates.csv' }];
     expect(await db.settle(stages)).toEqual([2, 0, 0]);

@@ -1,4 +1,5 @@
 import { parseCsv } from '../../../core/csv/read.ts';
+import { isBlank } from '../../../core/csv/rows.ts';
 import type { Column, Relation } from '../catalog/relation.ts';
 import { placed, writableColumn } from './context.ts';
 import type { Stage } from './data-file.ts';
@@ -25,10 +26,12 @@ function fromCsv({ name, text }: { name: string; text: string }, table: Relation
     throw placed(error, `${name}:${csv.line}`);
   }
   const rows = csv.rows.map(({ cells, quoted }) => {
-    if (!cells.includes('')) return cells;
-    // Some programs quote every cell, and "" is no number or date.
-    const isText = (index: number) => quoted?.includes(index) && columns[index]?.type.family === 'other';
-    return cells.map((cell, index) => (cell !== '' || isText(index) ? cell : null));
+    if (!cells.some(isBlank)) return cells;
+    return cells.map((cell, index) => {
+      // Some programs quote or pad every cell, and a blank is no number or date.
+      const isText = columns[index]?.type.family === 'other' && (cell !== '' || quoted?.includes(index));
+      return isText || !isBlank(cell) ? cell : null;
+    });
   });
   const lines = csv.rows.map(({ line }) => line);
   return {
