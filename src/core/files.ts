@@ -1,4 +1,5 @@
 import {
+  chmodSync,
   closeSync,
   existsSync,
   fsyncSync,
@@ -21,8 +22,15 @@ function replaceableFile(path: string): string | undefined {
   return stats?.isFile() && stats.nlink > 0 ? realpathSync(path) : undefined;
 }
 
-/** Readers, and whoever comes after a crash, see the old content or the new, never a part. Links stay links. */
-export function writeFileAtomic(path: string, content: string | Uint8Array): void {
+/**
+ * Readers, and whoever comes after a crash, see the old content or the new, never a part. Links stay links,
+ * and permissions stay too. Whoever writes many files can pass `settle`, and sync each folder once.
+ */
+export function writeFileAtomic(
+  path: string,
+  content: string | Uint8Array,
+  settle: (folder: string) => void = syncFolder,
+): void {
   let temporary: string | undefined;
   try {
     const file = replaceableFile(path);
@@ -33,9 +41,12 @@ export function writeFileAtomic(path: string, content: string | Uint8Array): voi
     const folder = dirname(file);
     temporary = join(folder, `.${basename(file)}.${process.pid}.tmp`);
     mkdirSync(folder, { recursive: true });
-    writeFileSync(temporary, content, { flush: true });
+    const mode = statSync(file, { throwIfNoEntry: false })?.mode;
+    writeFileSync(temporary, content, { flush: true, mode });
+    // A new file's mode is cut down by the umask.
+    if (mode !== undefined) chmodSync(temporary, mode);
     renameSync(temporary, file);
-    syncFolder(folder);
+    settle(folder);
   } catch (cause) {
     if (temporary && existsSync(temporary)) rmSync(temporary);
     throw new HzError('file_unwritable', `Cannot write ${path}: ${messageOf(cause)}`, { cause });
