@@ -33,11 +33,16 @@ function refuse(problem: string, usages: readonly Usage[]): never {
 }
 
 /** Refuses if a key would leave the reach of a call or a pattern that cannot follow it. */
-function requireReachable(scan: Scan, keys: RenamePlan['keys'], mapping: Mapping): void {
+function requireReachable(scan: Scan, catalogs: Catalogs, keys: RenamePlan['keys'], mapping: Mapping): void {
   const stranded = scan.usages.filter((usage) => {
     if (mapping(usage.text) !== undefined) return usage.isDoubtful;
     const prefix = prefixOfUsage(usage);
-    if (prefix === undefined) return false;
+    if (prefix === undefined) {
+      // A key without a text may be meant within a namespace, as other libraries allow.
+      const ending = `.${usage.text.replace(':', '.')}`;
+      const isLoose = !catalogs.some(({ entries }) => entries.get(usage.text)?.text);
+      return usage.isWhole && isLoose && keys.some(({ from }) => `.${from}`.endsWith(ending));
+    }
     return keys.some(
       ({ from, to }) => from.startsWith(prefix) && (usage.role !== 't_all' || !to.startsWith(prefix)),
     );
@@ -147,7 +152,7 @@ export function planRename(settings: Settings, from: string, to: string): Rename
   );
   if (taken)
     throw new HzError('key_exists', `"${taken.to}" already has a text.`, { hint: 'Nothing was changed.' });
-  requireReachable(scan, keys, mapping);
+  requireReachable(scan, catalogs, keys, mapping);
 
   const usages = scan.usages.filter(({ text }) => mapping(text) !== undefined);
   const sources = rewriteSources(settings, usages, from, to, mapping);

@@ -1,9 +1,12 @@
-import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, readSync, rmSync, statSync } from 'node:fs';
 import { HzError } from '../../core/errors.ts';
-import { displayPath, writeFileAtomic } from '../../core/files.ts';
+import { displayPath, syncFolder, writeFileAtomic } from '../../core/files.ts';
 import { decodeText, detectEncoding, unreadable } from '../../core/text.ts';
 
 export const MAX_FILE_BYTES = 32 * 1024 * 1024;
+
+const SCRATCH_BYTES = 256 * 1024;
+let scratch: Buffer | undefined;
 
 /** A file as it was read. One that is yet to be made has no bytes. */
 export interface TextFile {
@@ -37,6 +40,26 @@ export function readTextFile(path: string): TextFile {
   return { path, bytes, text: decodeText(bytes, displayPath(path)) };
 }
 
+/** Only the text, for thousands of files: small ones in plain UTF-8 are spared a buffer and a decoder each. */
+export function readSourceText(path: string): string {
+  try {
+    const descriptor = openSync(path, 'r');
+    try {
+      scratch ??= Buffer.allocUnsafe(SCRATCH_BYTES);
+      const length = readSync(descriptor, scratch);
+      const isWhole = readSync(descriptor, scratch, 0, 1, null) === 0;
+      const text = isWhole ? scratch.toString('utf8', 0, length) : undefined;
+      if (text !== undefined && !detectEncoding(scratch.subarray(0, length)) && !text.includes('\uFFFD'))
+        return text;
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch {
+    // The full reader knows how to explain it.
+  }
+  return readTextFile(path).text;
+}
+
 export function applySplices(text: string, splices: readonly Splice[]): string {
   let result = '';
   let from = 0;
@@ -66,11 +89,13 @@ export function commit(rewrites: readonly Rewrite[]): void {
     });
   }
   const written: TextFile[] = [];
+  const folders = new Set<string>();
   try {
     for (const rewrite of rewrites) {
-      writeFileAtomic(rewrite.file.path, encode(rewrite));
+      writeFileAtomic(rewrite.file.path, encode(rewrite), (folder) => folders.add(folder));
       written.push(rewrite.file);
     }
+    for (const folder of folders) syncFolder(folder);
   } catch (error) {
     for (const { path, bytes } of written) {
       if (bytes) writeFileAtomic(path, bytes);

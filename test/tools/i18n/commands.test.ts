@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { chmodSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkTranslations } from '../../../src/tools/i18n/check.ts';
@@ -262,7 +263,9 @@ describe('rename', () => {
       { 'en/a.json': { e: filled('x', 'y'), f: 'F' } },
       { 'a.ts': "t(`a.e.${c}`); t_all('a.e'); t('a.f')" },
     );
+    chmodSync(join(site.root, 'a.ts'), 0o775);
     commit(planRename(site.settings, 'a.e', 'errors').rewrites);
+    expect(statSync(join(site.root, 'a.ts')).mode & 0o777).toBe(0o775);
     expect(site.read('a.ts')).toBe("t(`errors.${c}`); t_all('errors'); t('a.f')");
     expect([site.catalog('en/a.json'), site.catalog('en/errors.json')]).toEqual([
       { f: 'F' },
@@ -277,6 +280,7 @@ describe('rename', () => {
     ["t_all('a')", 'b.z', 'cannot be rewritten'],
     ["const K = 'a.x'; t(K); t(K + '_hint')", 'a.z', 'would also change this one'],
     ["t('a.' + (k ? 'x' : 'y'))", 'a.z', 'put together'],
+    ["const { t } = useTranslation('a'); t('x')", 'a.z', 'may ask for the old key'],
     ['// hz-i18n-keep a.x', 'a.z', 'keep pattern'],
     ["t('a.x'", 'a.z', 'failed to parse'],
   ])('refuses with %s', (code, to, message) => {

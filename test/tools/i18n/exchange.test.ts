@@ -92,8 +92,7 @@ test('no cell is a formula, and a language gets the plural forms that it needs',
 
 describe('import', () => {
   const german = { 'de/a.json': { kept: 'Bleibt', lines: 'a\nb', x: 'Alt' } };
-  const sheet =
-    'Texts;;\r\nKey;DE;Notes\r\na.x;"Größe; 5 €";check\r\na.kept;;\r\na.lines;"a\r\nb";\r\n;;\r\n';
+  const sheet = 'Texts;;\r\nKey;DE;ref\r\na.x;"Größe; 5 €";check\r\na.kept;;\r\na.lines;"a\r\nb";\r\n;;\r\n';
   const expected = { 'a.kept': 'Bleibt', 'a.lines': 'a\nb', 'a.x': 'Größe; 5 €' };
   const legacy = Buffer.from(sheet.replace('€', '\x80'), 'latin1');
 
@@ -104,7 +103,7 @@ describe('import', () => {
   ])('takes CSV as Excel saves it (%#)', (content, options) => {
     expect(importing({ 'a.csv': content }, german, options)).toEqual({
       de: expected,
-      warnings: [expect.stringContaining('"Notes"')],
+      warnings: [expect.stringContaining('"ref"')],
     });
   });
 

@@ -216,6 +216,17 @@ test("follows the project's own modules, in any order", () => {
   expect(found(files)).toBe('a b c d e f g');
 });
 
+test('loses no call to a t that is handed on under another name', () => {
+  const files = {
+    'a.tsx': `import one from './wrap'; const two = require('./old.cjs'); one('a'); two('b');
+      function Child(props) { props.say('c'); const { word } = useWords(); word('d'); props.other('x'); }`,
+    'old.cjs': "module.exports = require('hz/i18n').t;",
+    'wrap.ts': 'export default function t(key) { return i18next.t(key); }',
+    'z.tsx': `${IMPORT}<Child say={t} />; const useWords = () => ({ word: t }); class C { text = t; m() { this.text('e'); } }`,
+  };
+  expect(found(files)).toBe('?c ?d a b e');
+});
+
 test('takes function names from the settings', () => {
   const code = `${IMPORT}const label = (key) => t(key); label('a'); __('b'); intl.text('c'); other.text('x');`;
   expect(found({ 'a.ts': code }, { functions: ['label', '__', 'intl.text'] })).toBe('a b c');

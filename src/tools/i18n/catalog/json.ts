@@ -1,20 +1,36 @@
-import type * as Jsonc from 'jsonc-parser';
 import { parseJson } from '../../../core/json.ts';
-import { requirePackage } from '../../../core/require.ts';
 import { badCatalog, type Group, type Member, type Syntax, type Text } from './document.ts';
 
-function convert(node: Jsonc.Node, text: string): Text | Group {
-  const start = node.offset;
-  const end = start + node.length;
-  if (node.type === 'string') return { kind: 'text', value: node.value, start, end };
-  if (node.type !== 'object' && node.type !== 'array') {
-    return { kind: 'text', value: node.type === 'null' ? '' : text.slice(start, end), start, end };
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|\/\/[^\r\n]*|\/\*.*?\*\/|[{}[\]]|[\w.+-]+/gs;
+
+function textOf(token: string): string {
+  if (token[0] !== '"') return token === 'null' ? '' : token;
+  return token.includes('\\') ? JSON.parse(token) : token.slice(1, -1);
+}
+
+/** Finds the places in a text that is known to be sound, where commas and colons tell nothing more. */
+function outline(text: string): Text | Group {
+  let start = 0;
+  TOKEN.lastIndex = 0;
+
+  function next(): string {
+    let match = TOKEN.exec(text);
+    while (match?.[0][0] === '/') match = TOKEN.exec(text);
+    start = match?.index ?? 0;
+    return match?.[0] ?? '}';
   }
-  const members = (node.children ?? []).map((child, index): Member => {
-    const [name, value = child] = child.type === 'property' ? (child.children ?? []) : [];
-    return { name: name?.value ?? String(index), start: child.offset, value: convert(value, text) };
-  });
-  return { kind: node.type === 'object' ? 'map' : 'list', members, start, end };
+  function value(first: string): Text | Group {
+    const from = start;
+    if (first !== '{' && first !== '[')
+      return { kind: 'text', value: textOf(first), start, end: TOKEN.lastIndex };
+    const members: Member[] = [];
+    for (let token = next(); token !== '}' && token !== ']'; token = next()) {
+      const name = first === '{' ? textOf(token) : String(members.length);
+      members.push({ name, start, value: value(first === '{' ? next() : token) });
+    }
+    return { kind: first === '{' ? 'map' : 'list', members, start: from, end: TOKEN.lastIndex };
+  }
+  return value(next());
 }
 
 export const json: Syntax = {
@@ -25,12 +41,9 @@ export const json: Syntax = {
   arrow: ': ',
   quote: (text) => JSON.stringify(text),
   parse(text, name) {
-    // The tree below forgives everything, so the shared reader has its say first.
     parseJson(text, name);
-    const { parseTree }: typeof Jsonc = requirePackage('jsonc-parser');
-    const tree = parseTree(text, [], { allowTrailingComma: true });
-    const root = tree && convert(tree, text);
-    if (root?.kind === 'map') return root;
-    throw badCatalog(name, text, root?.start ?? 0, 'a catalog must be an object of keys and texts');
+    const root = outline(text);
+    if (root.kind === 'map') return root;
+    throw badCatalog(name, text, root.start, 'a catalog must be an object of keys and texts');
   },
 };

@@ -26,13 +26,21 @@ export function writeCsv(keys: readonly string[], languages: readonly Texts[]): 
   return `\uFEFF${rows.map((cells) => `${cells.map(formatCell).join(',')}\r\n`).join('')}`;
 }
 
-export function readCsv(text: string, name: string, warn: (message: string) => void): Incoming[] {
+export function readCsv(
+  text: string,
+  name: string,
+  known: readonly string[],
+  warn: (message: string) => void,
+): Incoming[] {
   const isKey = (cell: string) => cell.trim().toLowerCase() === 'key';
   const { columns, rows, line } = parseCsv(text, name, { isHeader: (cells) => cells.some(isKey) });
+  // A column such as "ref" has the shape of a language tag.
+  const names = new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
+  const isKnown = (column: string) => names.of(column.replace(/[-_].*/, '')) ?? findLanguage(column, known);
   const keyColumn = columns.findIndex(isKey);
   const languages = columns.flatMap((language, column) => {
     if (column === keyColumn || language === '') return [];
-    if (!isLanguage(language)) {
+    if (!isLanguage(language) || !isKnown(language)) {
       warn(`${name}: the column "${language}" names no language, and was left out.`);
       return [];
     }

@@ -78,14 +78,20 @@ function readPhpFile(path: string, text: string, lang: string | undefined): Deli
   return deliveryOf(catalogOf(language, [file]), displayPath(path));
 }
 
-function readFile(path: string, options: ImportOptions, warn: (message: string) => void): Delivery[] {
+function readFile(
+  path: string,
+  settings: Settings,
+  options: ImportOptions,
+  warn: (message: string) => void,
+): Delivery[] {
   const name = displayPath(path);
   const format = options.format ?? formatOf(path);
   if (!format)
     throw new UsageError('unknown_format', `Cannot tell the format of ${name}. Name it with --format.`);
   const text = decode(path, name, options.encoding);
   if (format === 'php') return [readPhpFile(path, text, options.lang)];
-  if (format === 'csv') return readCsv(text, name, warn).map((incoming) => ({ ...incoming, name }));
+  if (format === 'csv')
+    return readCsv(text, name, listLanguages(settings), warn).map((incoming) => ({ ...incoming, name }));
   const found = format === 'po' ? readPo(text, name, options.lang) : readXliff(text, name);
   const stem = basename(path, extname(path));
   const unnamed = options.lang ?? (isLanguage(stem) ? stem : undefined);
@@ -105,7 +111,7 @@ function readFolder(
   const tree = { ...settings, dir, enableJsonFiles: true, supportedLanguages: [] };
   const catalogs = listLanguages(tree).map((language) => readCatalog(tree, language));
   return [
-    ...files.flatMap((name) => readFile(join(dir, name), { ...options, lang: undefined }, warn)),
+    ...files.flatMap((name) => readFile(join(dir, name), settings, { ...options, lang: undefined }, warn)),
     ...catalogs
       .filter((catalog) => catalog.files.length > 0)
       .map((catalog) => deliveryOf(catalog, displayPath(dir))),
@@ -119,7 +125,9 @@ function readPath(
   warn: (message: string) => void,
 ): Delivery[] {
   const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
-  const found = isFolder ? readFolder(path, settings, options, warn) : readFile(path, options, warn);
+  const found = isFolder
+    ? readFolder(path, settings, options, warn)
+    : readFile(path, settings, options, warn);
   const { lang } = options;
   const wanted = found.filter(({ language }) => !lang || findLanguage(lang, [language ?? '']));
   if (wanted.length > 0) return wanted;

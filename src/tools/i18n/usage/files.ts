@@ -70,12 +70,13 @@ export function listSources(settings: Settings, paths: readonly string[]): Sourc
     visited.add(real);
     folders.push(folder);
     const layers = withGitignore(outer, folder);
+    const all = [...own, ...layers];
     const base = join(folder, sep);
     for (const entry of entriesOf(folder)) {
       const path = base + entry.name;
       if (NEVER_SOURCE.has(entry.name)) continue;
       const stats = entry.isSymbolicLink() ? existsSync(path) && statSync(path) : entry;
-      if (!stats || [own, layers].some((rules) => isIgnored(rules, path, stats.isDirectory()))) continue;
+      if (!stats || isIgnored(all, path, stats.isDirectory())) continue;
       if (stats.isDirectory()) walk(path, layers, own);
       else if (stats.isFile()) files.add(path);
     }

@@ -37,7 +37,7 @@ export interface Findings {
   readonly usages: Usage[];
   readonly keep: string[];
   readonly exported?: ReadonlyMap<string, Role> | undefined;
-  readonly strangers?: ReadonlySet<string> | undefined;
+  readonly handed?: ReadonlyMap<string, Role> | undefined;
 }
 
 function namesPattern({ functions }: Settings): string {
@@ -106,8 +106,8 @@ export function readSource(
       : (kind === 'vue' ? readVue : readSvelte)(path, text);
   const module = readModule(code, ending, marks);
   for (const span of module.spans.values()) if (span) declared.push(span);
-  const { calls, exported, strangers } = findScriptCalls(module, vocabulary);
-  return { usages: toUsages(calls, source, text, declared), keep, exported, strangers };
+  const { calls, exported, handed } = findScriptCalls(module, vocabulary);
+  return { usages: toUsages(calls, source, text, declared), keep, exported, handed };
 }
 
 function toUsages(calls: Call[], { name }: Source, text: string, declared: Span[]): Usage[] {

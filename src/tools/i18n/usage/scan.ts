@@ -1,8 +1,8 @@
-import { join, relative, sep } from 'node:path';
+import { basename, extname, join, relative, sep } from 'node:path';
 import { HzError } from '../../../core/errors.ts';
 import { positionAt } from '../../../core/text.ts';
 import type { Role, Settings } from '../settings.ts';
-import { readTextFile } from '../text-file.ts';
+import { readSourceText } from '../text-file.ts';
 import { listSources } from './files.ts';
 import { type Findings, kindOf, readSource, type Source } from './read-file.ts';
 import { Imports } from './script/imports.ts';
@@ -55,38 +55,55 @@ function failureOf(error: unknown, { name: file }: Source, text: string): Failur
   throw error;
 }
 
+/** What every import of a file holds. That of an index need not name it. */
+function importName(path: string): string {
+  const stem = basename(path, extname(path));
+  return stem === 'index' ? '' : stem;
+}
+
 /** Finds every use of a key in the project's sources. */
 export function scanSources(settings: Settings, options: ScanOptions = {}): Scan {
   const sources = sourcesIn(settings, options.paths ?? settings.sources);
-  const read = (path: string) => options.overlay?.get(path) ?? readTextFile(path).text;
-  const exported = new Map<string, Role>();
-  const vocabulary = { functions: settings.functions, exported, imports: new Imports(read) };
-  const results = new Map<Source, Findings>();
-  const failures: Failure[] = [];
+  const read = (path: string) => options.overlay?.get(path) ?? readSourceText(path);
+  const vocabulary = {
+    functions: settings.functions,
+    exported: new Map<string, Role>(),
+    handed: new Map<string, Role>(),
+    imports: new Imports(read),
+  };
+  const results = new Map<Source, Pick<Findings, 'usages' | 'keep'>>();
+  const failures = new Map<Source, Failure>();
+  const learnt = new Set<string>();
 
-  // A module may export `t` under another name. The files that import that name are then read once more.
-  for (let pending = sources; pending.length > 0; ) {
-    const news = new Map<string, Role>();
-    for (const source of pending) {
+  // A file may give `t` another name. The files that mention that name are then read once more.
+  for (let words = ['']; words.length > 0; ) {
+    const news = new Set<string>();
+    for (const source of sources) {
       let text = '';
       try {
         text = read(source.path);
+        if (!words.some((word) => text.includes(word))) continue;
         const findings = readSource(source, text, settings, vocabulary);
-        results.set(source, findings);
-        for (const [name, role] of findings.exported ?? []) if (!exported.has(name)) news.set(name, role);
+        results.set(source, { usages: findings.usages, keep: findings.keep });
+        for (const kind of ['exported', 'handed'] as const) {
+          for (const [name, role] of findings[kind] ?? []) {
+            vocabulary[kind].set(name, role);
+            const word = name === 'default' ? importName(source.path) : name;
+            if (!learnt.has(`${kind} ${word}`)) news.add(word);
+            learnt.add(`${kind} ${word}`);
+          }
+        }
       } catch (error) {
-        failures.push(failureOf(error, source, text));
+        failures.set(source, failureOf(error, source, text));
       }
     }
-    for (const [name, role] of news) exported.set(name, role);
-    const names = [...news.keys()];
-    pending = sources.filter((source) => names.some((name) => results.get(source)?.strangers?.has(name)));
+    words = [...news];
   }
   const findings = [...results.values()];
   return {
     files: sources.length,
     usages: findings.flatMap(({ usages }) => usages),
     keep: [...settings.keep, ...findings.flatMap(({ keep }) => keep)],
-    failures,
+    failures: [...failures.values()],
   };
 }

@@ -13,6 +13,8 @@ export interface Vocabulary {
   readonly functions: ReadonlyMap<string, Role>;
   /** Other names that the project's modules export translation functions under. */
   readonly exported: ReadonlyMap<string, Role>;
+  /** The properties that one is put in somewhere, as by `this.say = t` or `<Menu say={t} />`. */
+  readonly handed: ReadonlyMap<string, Role>;
   readonly imports: Imports;
 }
 
@@ -32,8 +34,6 @@ const isSure = (meaning: Meaning | undefined) => meaning?.isDoubtful === false;
 
 /** Tells which expressions of a file are translation functions. */
 export class Callees {
-  /** The imports that were asked about in vain. Another file may yet turn out to export one as a translation function. */
-  readonly strangers = new Set<string>();
   readonly #vocabulary: Vocabulary;
   readonly #known = new Map<Binding, Meaning | undefined>();
 
@@ -50,6 +50,9 @@ export class Callees {
         return this.#ofName(node.name, scope, depth);
       case 'MemberExpression':
         return this.#ofMember(node, scope, depth);
+      case 'FunctionDeclaration':
+      case 'FunctionExpression':
+        return sure(this.#vocabulary.functions.get(node.id?.name ?? ''));
       case 'ConditionalExpression':
         return best([of(node.consequent), of(node.alternate)]);
       case 'LogicalExpression':
@@ -72,7 +75,6 @@ export class Callees {
   ofImport(wanted: Import, importer: Module, depth = 0): Meaning | undefined {
     const { functions, exported, imports } = this.#vocabulary;
     if (functions.has(wanted.name)) return sure(functions.get(wanted.name));
-    this.strangers.add(wanted.name);
     if (!exported.has(wanted.name)) return undefined;
     const target = imports.follow(wanted, importer);
     if ('node' in target) return this.meaningOf(target.node, target.scope, depth + 1);
@@ -111,7 +113,13 @@ export class Callees {
       part?.type === 'Property' && binding?.source
         ? this.meaningOf(part.value, binding.source.scope, depth + 1)
         : undefined;
-    return imported ?? own ?? (CUSTOMARY_NAME.test(name) ? MAYBE : undefined);
+    return imported ?? own ?? this.#ofProperty(name, object.type === 'ThisExpression');
+  }
+
+  #ofProperty(name: string, isOwn: boolean): Meaning | undefined {
+    const role = this.#vocabulary.handed.get(name);
+    if (role) return { role, isDoubtful: !isOwn };
+    return CUSTOMARY_NAME.test(name) ? MAYBE : undefined;
   }
 
   #ofName(name: string, scope: Scope, depth: number): Meaning | undefined {
@@ -128,17 +136,23 @@ export class Callees {
     // Vue has a global `$t`, and in Svelte that is the value of the store `t`.
     const isStore = !role && name.startsWith('$') && scope.module.code.isComponent;
     if (isStore) return this.#ofName(name.slice(1), scope, depth);
-    return sure(role) ?? (CUSTOMARY_NAME.test(name) ? MAYBE : undefined);
+    return sure(role) ?? this.#ofProperty(name, false);
   }
 
   #ofBinding(name: string, binding: Binding, depth: number): Meaning | undefined {
-    const traced = this.#trace(name, binding, depth);
+    const value = binding.source && unwrap(binding.source.node);
+    // A function's own name is the very thing in question here.
+    const traced =
+      value && isFunction(value) && value.id?.name === name ? undefined : this.#trace(name, binding, depth);
     if (isSure(traced)) return traced;
     const role = this.#vocabulary.functions.get(name);
     if (role) return { role, isDoubtful: !this.#livesUpToName(name, binding, depth) };
     // A parameter may be given `t` by any caller.
     const isOpen = binding.kind === 'parameter' || (CUSTOMARY_NAME.test(name) && !name.startsWith('$'));
-    return traced ?? (isOpen ? MAYBE : undefined);
+    const property = binding.steps.at(-1);
+    return (
+      traced ?? (property ? this.#ofProperty(property, false) : undefined) ?? (isOpen ? MAYBE : undefined)
+    );
   }
 
   /** Follows a binding to where its value comes from. */
@@ -148,8 +162,8 @@ export class Callees {
     const property = steps.at(-1);
     const role = this.#vocabulary.functions.get(property ?? '');
     if (role) return { role, isDoubtful: hides(name, binding) && !isTranslatorSource(source) };
-    const from = steps.length === 1 ? requiredBy(source) : undefined;
-    if (from !== undefined && property) return this.ofImport({ from, name: property }, scope.module, depth);
+    const from = steps.length <= 1 ? requiredBy(source) : undefined;
+    if (from !== undefined) return this.ofImport({ from, name: property ?? 'default' }, scope.module, depth);
     const isFirstOfHook = property === '0' && steps.length === 1;
     const given = [
       steps.length === 0 || isFirstOfHook ? source : undefined,

@@ -66,7 +66,8 @@ export interface ScriptFindings {
   readonly calls: Call[];
   /** The translation functions that it exports under names of its own. */
   readonly exported: ReadonlyMap<string, Role>;
-  readonly strangers: ReadonlySet<string>;
+  /** The properties that it puts one in. */
+  readonly handed: ReadonlyMap<string, Role>;
 }
 
 export function findScriptCalls(module: Module, vocabulary: Vocabulary): ScriptFindings {
@@ -84,5 +85,10 @@ export function findScriptCalls(module: Module, vocabulary: Vocabulary): ScriptF
       'node' in target ? callees.meaningOf(target.node, target.scope) : callees.ofImport(target, module);
     if (meaning && !meaning.isDoubtful) exported.set(name, meaning.role);
   }
-  return { calls, exported, strangers: callees.strangers };
+  const handed = new Map<string, Role>();
+  for (const { name, node, scope } of module.properties) {
+    const meaning = vocabulary.functions.has(name) ? undefined : callees.meaningOf(node, scope);
+    if (meaning && !meaning.isDoubtful) handed.set(name, meaning.role);
+  }
+  return { calls, exported, handed };
 }

@@ -33,6 +33,8 @@ export class Module {
   readonly code: Code;
   readonly scope: Scope = new Scope(this);
   readonly candidates: Candidate[] = [];
+  /** The values that are given to properties and attributes, where they could be functions. */
+  readonly properties: (Place & { readonly name: string })[] = [];
   readonly writes: Write[] = [];
   readonly exports = new Map<string, Place | Import>();
   /** The modules of `export * from`. */

@@ -10,7 +10,6 @@ type Declared = Omit<Binding, 'steps' | 'fallback'>;
 /** Methods that hand each item of a list to their first argument. */
 export const ITERATORS = new Set(['map', 'flatMap', 'forEach', 'filter', 'find', 'some', 'every']);
 const MUTATORS = new Set(['push', 'unshift', 'splice', 'fill']);
-const KEY_ATTRIBUTES = new Set(['i18nKey']);
 const TYPE_FIELDS =
   /^(typeAnnotation|typeParameters|typeArguments|superTypeArguments|returnType|implements)$/;
 
@@ -45,6 +44,8 @@ export class Walker {
       case 'Identifier':
       case 'Literal':
       case 'JSXText':
+      case 'JSXIdentifier':
+      case 'JSXClosingElement':
       case 'TSInterfaceDeclaration':
       case 'TSTypeAliasDeclaration':
       case 'TSDeclareFunction':
@@ -82,8 +83,15 @@ export class Walker {
       case 'PropertyDefinition':
         if (node.type !== 'Property') this.#all(node.decorators, scope);
         if (node.computed) this.visit(node.key, scope);
-        this.visit(node.value, scope, nameOf(node.key, node.computed));
+        this.#property(nameOf(node.key, node.computed), node.value, scope);
         break;
+      case 'JSXAttribute': {
+        const attribute = node.name.type === 'JSXIdentifier' ? node.name.name : undefined;
+        if (attribute === 'i18nKey' && node.value)
+          this.#module.candidates.push({ node, callee: undefined, args: [node.value], scope });
+        this.#property(attribute, node.value, scope);
+        break;
+      }
       case 'AssignmentExpression':
         this.#assignment(node, scope);
         break;
@@ -99,11 +107,6 @@ export class Walker {
     switch (node.type) {
       case 'TaggedTemplateExpression':
         candidates.push({ node, callee: node.tag, args: [node.quasi], scope });
-        break;
-      case 'JSXAttribute':
-        if (node.value && node.name.type === 'JSXIdentifier' && KEY_ATTRIBUTES.has(node.name.name)) {
-          candidates.push({ node, callee: undefined, args: [node.value], scope });
-        }
         break;
       case 'UpdateExpression':
         this.#write(node.argument, scope);
@@ -266,15 +269,24 @@ export class Walker {
       left.type === 'MemberExpression' ? nameOf(left.property, left.computed) : nameOf(left, false);
     const target =
       left.type === 'MemberExpression' ? this.#module.code.text.slice(left.start, left.object.end) : '';
-    if (name !== undefined && /^(module\.)?exports$/.test(target)) this.#module.exports.set(name, value);
-    if (name === 'exports' && target === 'module' && right.type === 'ObjectExpression') {
-      for (const part of right.properties) {
+    const { exports } = this.#module;
+    if (name !== undefined && /^(module\.)?exports$/.test(target)) exports.set(name, value);
+    if (name === 'exports' && target === 'module') {
+      exports.set('default', value);
+      for (const part of right.type === 'ObjectExpression' ? right.properties : []) {
         if (part.type === 'Property')
-          this.#module.exports.set(nameOf(part.key, part.computed) ?? '', { node: part.value, scope });
+          exports.set(nameOf(part.key, part.computed) ?? '', { node: part.value, scope });
       }
     }
     this.visit(left, scope);
-    this.visit(right, scope, name);
+    if (left.type === 'MemberExpression') this.#property(name, right, scope);
+    else this.visit(right, scope, name);
+  }
+
+  #property(name: Step, value: Node | null, scope: Scope): void {
+    if (name !== undefined && value && value.type !== 'Literal')
+      this.#module.properties.push({ name, node: value, scope });
+    this.visit(value, scope, name);
   }
 
   #write(target: Node | null, scope: Scope, value?: Place): void {
