@@ -1,5 +1,20 @@
 import { defineConfig } from 'tsdown';
 
+/** Node takes a millisecond or two for each module that it loads, so what is loaded together is one file. */
+const CHUNKS = {
+  base: /src.core.(errors|require|words|values|files|file-lock|text)\.ts/,
+  config: /valibot|src.core.(config.\w+|json|validate|backoff|time.duration|database.(target|settings))\.ts/,
+  frame: /commander|chalk|package\.json|src.cli.(command|output|table|commands.warlock.shared)\.ts/,
+  time: /src.core.time.(zone|phrase)/,
+  'metric-core': /src.tools.metric.(metric|graph.text)\.ts/,
+  'schema-core': /src.tools.schema.(manager|workspace|(files|model|sql).[\w-]+|runner.(?!kysely)[\w-]+)\.ts/,
+  'schema-postgres': /src.tools.schema.postgres.dialect\.ts/,
+};
+
+/** Nearly every command needs these packages, so they are bundled, and their licences ship beside them. */
+const LICENCES = { chalk: 'license', commander: 'LICENSE', valibot: 'LICENSE.md' };
+const BUNDLED = Object.keys(LICENCES);
+
 export default defineConfig({
   entry: {
     cli: 'src/cli/main.ts',
@@ -15,11 +30,22 @@ export default defineConfig({
     view: 'src/tools/view/index.ts',
     mail: 'src/web/mail/index.ts',
   },
-  copy: ['src/tools/i18n/editor/i18n-editor'],
+  deps: { alwaysBundle: BUNDLED, onlyBundle: BUNDLED },
+  copy: [
+    'src/tools/i18n/editor/i18n-editor',
+    ...Object.entries(LICENCES).map(([name, file]) => ({
+      from: `node_modules/${name}/${file}`,
+      to: `dist/licences/${name}`,
+    })),
+  ],
+  outputOptions: {
+    codeSplitting: { groups: Object.entries(CHUNKS).map(([name, test]) => ({ name, test })) },
+  },
   platform: 'node',
   target: 'node20.19',
   fixedExtension: false,
   // Declarations take most of the build's time, and running the CLI needs none.
   dts: process.env.HZ_BUILD_TYPES !== 'false',
   logLevel: 'warn',
+  checks: { pluginTimings: false },
 });

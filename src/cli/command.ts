@@ -1,12 +1,11 @@
 import { resolve } from 'node:path';
-import type * as Commander from 'commander';
+import * as commander from 'commander';
 import type { Config } from '../core/config/config.ts';
 import { UsageError } from '../core/errors.ts';
-import { requirePackage } from '../core/require.ts';
 import { Output, type OutputFlags } from './output.ts';
 
-export const commander: typeof Commander = requirePackage('commander');
-export type Command = Commander.Command;
+export { commander };
+export type Command = commander.Command;
 
 export const EXIT = { done: 0, failed: 1, usage: 2, found: 3 } as const;
 
@@ -37,12 +36,12 @@ const GLOBAL_OPTIONS = [
   ['--no-color', 'print no colours'],
 ] as const;
 
-/** Every command takes the global flags, so that they work before and after its name. */
+/** Each command on the way gets the global flags, so that they work before and after its name. */
 export function addGlobalOptions(command: Command): void {
   for (const [flags, description] of GLOBAL_OPTIONS) {
     command.addOption(new commander.Option(flags, description).helpGroup('Global options:'));
   }
-  command.commands.forEach(addGlobalOptions);
+  command.hook('preSubcommand', (_parent, chosen) => addGlobalOptions(chosen));
 }
 
 /** The flags typed at any level of the command line; the innermost wins. */
@@ -62,7 +61,7 @@ export function action<Flags = object>(run: (context: Context<Flags>) => Promise
     await run({
       args: this.args,
       flags,
-      out: await Output.create(flags),
+      out: new Output(flags),
       async config() {
         const { loadConfig } = await import('../core/config/config.ts');
         return loadConfig({ file: flags.config, env: flags.env });

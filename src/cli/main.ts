@@ -28,7 +28,7 @@ async function report(thrown: unknown, args: string[]): Promise<number> {
 
   // Parsing may have failed before it reached these flags.
   const flags = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
-  const out = await Output.create({
+  const out = new Output({
     json: flags.includes('--json'),
     verbose: flags.includes('--verbose'),
     color: !flags.includes('--no-color'),

@@ -1,4 +1,4 @@
-import type { ChalkInstance } from 'chalk';
+import { Chalk, type ChalkInstance, supportsColor, supportsColorStderr } from 'chalk';
 import type { Ora } from 'ora';
 import { HzError, maskSecrets, UsageError } from '../core/errors.ts';
 
@@ -27,18 +27,13 @@ export class Output {
   #clearSpinner: (() => void) | undefined;
   #asking = false;
 
-  private constructor(flags: OutputFlags, style: ChalkInstance, messageStyle: ChalkInstance) {
-    this.flags = flags;
-    this.style = style;
-    this.#messageStyle = messageStyle;
-  }
-
-  static async create(flags: OutputFlags): Promise<Output> {
-    const { Chalk, supportsColor, supportsColorStderr } = await import('chalk');
+  constructor(flags: OutputFlags) {
     const allowed = flags.color !== false && !process.env.NO_COLOR;
     const styleFor = (support: typeof supportsColor) =>
       new Chalk({ level: allowed && support ? support.level : 0 });
-    return new Output(flags, styleFor(supportsColor), styleFor(supportsColorStderr));
+    this.flags = flags;
+    this.style = styleFor(supportsColor);
+    this.#messageStyle = styleFor(supportsColorStderr);
   }
 
   /** The command's one result: `value` with --json, else what `render` returns. */

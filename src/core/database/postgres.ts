@@ -12,8 +12,15 @@ const SOCKET_FOLDERS = ['/var/run/postgresql', '/tmp'];
 const CONNECT_TIMEOUT_SECONDS = 15;
 const REFUSED_BY_HOST_RULES = '28000';
 
+/** Where there is no `navigator`, as on Node 20, pg loads all of `fetch` (20 ms) to learn that it is not on Cloudflare. */
 export function loadPg(): typeof Pg {
-  return requirePackage('pg');
+  if ('navigator' in globalThis) return requirePackage('pg');
+  Reflect.set(globalThis, 'navigator', { userAgent: 'Node.js' });
+  try {
+    return requirePackage('pg');
+  } finally {
+    Reflect.deleteProperty(globalThis, 'navigator');
+  }
 }
 
 /** A connected client. Losing the connection fails its queries instead of crashing the process. */

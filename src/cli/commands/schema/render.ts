@@ -10,7 +10,7 @@ export function printRun(out: Output, manager: Manager, result: RunResult, whenI
     const adoption = adopted
       ? `-- The checkpoint ${adopted.number} would be recorded without running.\n`
       : '';
-    out.result(value, () => (process.stdout.isTTY ? printable : String)(adoption + sql) || `-- ${whenIdle}`);
+    out.document(value, `${adoption + sql || `-- ${whenIdle}`}\n`);
     return;
   }
   out.done(value, () => {

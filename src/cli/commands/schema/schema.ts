@@ -1,5 +1,4 @@
 import { action, type Command, commander, examples } from '../../command.ts';
-import { printable } from '../../output.ts';
 import { type DatabaseFlags, openManager, schemaCommand } from './manager.ts';
 
 export function registerSchema(program: Command): void {
@@ -22,8 +21,7 @@ export function registerSchema(program: Command): void {
         }
         if (flags.sql) {
           const sql = await manager.getSchemaSql();
-          // A script must reach a file or a pipe exactly as it is.
-          out.result({ sql }, () => (process.stdout.isTTY ? printable(sql) : sql));
+          out.document({ sql }, `${sql}\n`);
           return;
         }
         const [schema, { formatOutline }] = await Promise.all([manager.getSchema(), import('./outline.ts')]);

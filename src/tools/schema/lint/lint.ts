@@ -7,7 +7,7 @@ import type { Session } from '../model/dialect.ts';
 import type { SchemaModel } from '../model/objects.ts';
 import { checkFiles } from '../runner/run.ts';
 import { replayFailure, Shadow } from '../snapshot/shadow.ts';
-import { missingFolder, readMigrations, type Workspace, withSession } from '../workspace.ts';
+import { dialectOf, missingFolder, readMigrations, type Workspace, withSession } from '../workspace.ts';
 import { changedSince } from './changed-files.ts';
 import { inspect } from './inspect.ts';
 import { type PlacedHazard, RULES, type Rule } from './rules.ts';
@@ -39,7 +39,7 @@ export interface LintResult {
 export async function lint(workspace: Workspace, options: LintOptions): Promise<LintResult> {
   const folder = readMigrations(workspace);
   if (!folder.exists) throw missingFolder(workspace);
-  await checkFiles(workspace, folder);
+  checkFiles(await dialectOf(workspace), folder.migrations);
   folder.migrations.forEach(checkAllowed);
 
   const changed = options.since === undefined ? undefined : changedSince(workspace.dir, options.since);

@@ -16,7 +16,7 @@ import {
 import { readMigrations, type Workspace } from '../workspace.ts';
 import { type HistoryItem, titleOf, type Version, versionOf } from './history.ts';
 import { entryFor } from './ledger.ts';
-import { accessFor, checkFiles, findVersion, type RunOptions, withRun } from './run.ts';
+import { accessFor, findVersion, type RunOptions, withLedger, withRun } from './run.ts';
 
 export interface Status {
   /** Every version in the folder or the ledger, oldest first. */
@@ -28,7 +28,6 @@ export interface Status {
 
 export async function status(workspace: Workspace): Promise<Status> {
   const folder = readMigrations(workspace);
-  await checkFiles(workspace, folder);
   return withRun(workspace, folder, 'read', async ({ history }) => {
     const applied = history.filter(({ entry }) => entry && !entry.interrupted).map(({ number }) => number);
     return {
@@ -54,7 +53,6 @@ export async function mark(workspace: Workspace, number: number, options: MarkOp
   if (options.forget && options.upTo)
     throw new UsageError('bad_usage', 'Versions are forgotten one at a time.');
   const folder = readMigrations(workspace);
-  await checkFiles(workspace, folder);
   return withRun(workspace, folder, accessFor(options), async ({ history, ledger }) => {
     const item = findVersion(history, number);
     if (options.forget) {
@@ -98,8 +96,7 @@ export function createMigration(workspace: Workspace, comment: string, options: 
 export async function deleteEverything(workspace: Workspace, options: RunOptions): Promise<string[]> {
   const { target } = workspace.settings;
   if (target.dialect === 'sqlite' && !existsSync(target.path)) return [];
-  const noFiles = { exists: true, migrations: [], superseded: [] };
-  return withRun(workspace, noFiles, accessFor(options), async ({ session }) => {
+  return withLedger(workspace, [], accessFor(options), async ({ session }) => {
     const { objects, unsupported } = await session.introspect();
     const whole = [...objects.values()].filter(
       ({ owner, late, key }) => !owner && !late && key !== 'schema public',
@@ -109,7 +106,7 @@ export async function deleteEverything(workspace: Workspace, options: RunOptions
 
     const tables = plural(whole.filter(({ kind }) => kind.endsWith('table')).length, 'table');
     await options.confirm?.(
-      `This drops everything in ${describeTarget(target)}: ${tables} with all rows, and the ledger.`,
+      `This drops everything in ${describeTarget(target)}: ${tables} with all rows, and hz's own: the ledger, and any jobs stored there.`,
     );
     await session.dropEverything();
     return keys;

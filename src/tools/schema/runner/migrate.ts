@@ -13,7 +13,6 @@ import {
 import { entryFor } from './ledger.ts';
 import {
   accessFor,
-  checkFiles,
   confirmRollback,
   findVersion,
   listSome,
@@ -32,7 +31,6 @@ export interface MigrateOptions extends RunOptions {
 
 export async function migrate(workspace: Workspace, options: MigrateOptions): Promise<RunResult> {
   const folder = readMigrations(workspace);
-  await checkFiles(workspace, folder);
   return withRun(workspace, folder, accessFor(options), async (opened) => {
     if (!folder.exists) {
       if (opened.history.length > 0) throw missingFolder(workspace);

@@ -1,19 +1,20 @@
 import { HzError, UsageError } from '../../../core/errors.ts';
 import { plural } from '../../../core/words.ts';
-import { type MigrationFolder, readFolder } from '../files/folder.ts';
+import { readFolder } from '../files/folder.ts';
+import type { Migration } from '../files/migration.ts';
 import { readMigrations, type Workspace } from '../workspace.ts';
 import { type HistoryItem, titleOf } from './history.ts';
 import type { LedgerEntry } from './ledger.ts';
 import { refuseUnresumable } from './migrate.ts';
 import {
   accessFor,
-  checkFiles,
   confirmRollback,
   findVersion,
   type OpenRun,
   type RunOptions,
   type RunResult,
   runTasks,
+  withLedger,
   withRun,
 } from './run.ts';
 import { downTask, type Task, upTask } from './tasks.ts';
@@ -36,7 +37,7 @@ export async function rollback(workspace: Workspace, options: RollbackOptions): 
   if (options.version !== undefined && options.steps !== undefined) {
     throw new UsageError('bad_usage', 'Give a version or a number of steps, not both.');
   }
-  return withRun(workspace, readableFiles(workspace), accessFor(options), async (run) => {
+  return withLedger(workspace, readableFiles(workspace), accessFor(options), async (run) => {
     const tasks: Task[] = [];
     for (const item of choose(run, options)) tasks.push(await downTask(run, item, item.entry));
     refuseUnresumable(run, tasks);
@@ -47,13 +48,13 @@ export async function rollback(workspace: Workspace, options: RollbackOptions): 
 }
 
 /** The ledger has all that a rollback needs, so a file that is half edited must not stand in its way. */
-function readableFiles(workspace: Workspace): MigrationFolder {
+function readableFiles(workspace: Workspace): Migration[] {
   try {
-    return readFolder(workspace.dir);
+    return readFolder(workspace.dir).migrations;
   } catch (error) {
     if (!(error instanceof HzError)) throw error;
     workspace.log('warn', `${error.message} Going on with the ledger alone.`);
-    return { exists: true, migrations: [], superseded: [] };
+    return [];
   }
 }
 
@@ -78,7 +79,6 @@ function choose({ history }: OpenRun, { version, steps = 1 }: RollbackOptions): 
 /** Rolls a migration back by the ledger and applies its file, in one transaction. */
 export async function replay(workspace: Workspace, options: ReplayOptions): Promise<RunResult> {
   const folder = readMigrations(workspace);
-  await checkFiles(workspace, folder);
   return withRun(workspace, folder, accessFor(options), async (run) => {
     const [item] = choose(run, options);
     if (!item) throw new HzError('not_applied', 'No migration is applied, so there is none to replay.');

@@ -2,7 +2,9 @@ import { HzError, UsageError } from '../../../core/errors.ts';
 import { formatDuration } from '../../../core/time/duration.ts';
 import { plural } from '../../../core/words.ts';
 import type { MigrationFolder } from '../files/folder.ts';
-import { dialectOf, type Workspace, withSession } from '../workspace.ts';
+import type { Migration } from '../files/migration.ts';
+import type { Dialect } from '../model/dialect.ts';
+import { type Workspace, withSession } from '../workspace.ts';
 import { tablesAtStake } from './data-at-stake.ts';
 import { scriptWriter } from './execute.ts';
 import { type HistoryItem, historyOf, titleOf, type Version, versionOf } from './history.ts';
@@ -36,10 +38,9 @@ export interface OpenRun extends Run {
   history: HistoryItem[];
 }
 
-/** Reports a mistake in any file before the database is touched. */
-export async function checkFiles(workspace: Workspace, folder: MigrationFolder): Promise<void> {
-  const dialect = await dialectOf(workspace);
-  for (const migration of folder.migrations) {
+/** Reports a mistake in the actions or the SQL of any of the files, in either direction. */
+export function checkFiles(dialect: Dialect, migrations: readonly Migration[]): void {
+  for (const migration of migrations) {
     for (const direction of ['up', 'down'] as const) {
       const script = migration[direction];
       if (script && script.form !== 'code') compileData(dialect, script, migration.path, direction);
@@ -48,16 +49,30 @@ export async function checkFiles(workspace: Workspace, folder: MigrationFolder):
 }
 
 /** Connects, takes the migration lock unless only reading, and reads the ledger. */
-export function withRun<T>(
+export function withLedger<T>(
   workspace: Workspace,
-  folder: MigrationFolder,
+  migrations: readonly Migration[],
   access: 'read' | 'write',
   work: (run: OpenRun) => Promise<T>,
 ): Promise<T> {
   return withSession(workspace, access, async (session) => {
     if (access === 'write') await takeMigrationLock(session, workspace);
     const ledger = new Ledger(session, workspace.settings.table);
-    return work({ workspace, session, ledger, history: historyOf(folder.migrations, await ledger.read()) });
+    return work({ workspace, session, ledger, history: historyOf(migrations, await ledger.read()) });
+  });
+}
+
+/** Like `withLedger`, and first checks every file but those that were checked when they were applied. */
+export function withRun<T>(
+  workspace: Workspace,
+  folder: MigrationFolder,
+  access: 'read' | 'write',
+  work: (run: OpenRun) => Promise<T>,
+): Promise<T> {
+  return withLedger(workspace, folder.migrations, access, (run) => {
+    const unchecked = run.history.flatMap(({ state, migration }) => (state !== 'applied' && migration) || []);
+    checkFiles(run.session.dialect, unchecked);
+    return work(run);
   });
 }
 

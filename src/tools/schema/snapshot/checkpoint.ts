@@ -9,7 +9,7 @@ import { joinLines, type Lines } from '../model/specs.ts';
 import { tablesWithRows } from '../runner/data-at-stake.ts';
 import { entryFor } from '../runner/ledger.ts';
 import { adopt, planAdoption } from '../runner/migrate.ts';
-import { accessFor, checkFiles, listSome, type OpenRun, type RunOptions, withRun } from '../runner/run.ts';
+import { accessFor, listSome, type OpenRun, type RunOptions, withRun } from '../runner/run.ts';
 import { splitStatements } from '../sql/split.ts';
 import { type DialectName, leadingKeywords } from '../sql/tokens.ts';
 import { readMigrations, type Workspace } from '../workspace.ts';
@@ -41,7 +41,6 @@ export async function checkpoint(
   options: RunOptions,
 ): Promise<CheckpointResult> {
   const folder = readMigrations(workspace);
-  await checkFiles(workspace, folder);
   return withRun(workspace, folder, accessFor(options), async (opened) => {
     // A checkpoint that was cut short is finished first.
     const adoption = planAdoption(opened.history);

@@ -1,6 +1,6 @@
 import { titleOf } from '../runner/history.ts';
 import { planAdoption } from '../runner/migrate.ts';
-import { checkFiles, withRun } from '../runner/run.ts';
+import { withRun } from '../runner/run.ts';
 import { readMigrations, type Workspace } from '../workspace.ts';
 import { appliedMigrations, compareLive, reportUnsupported } from './known.ts';
 import { describeDifferences, type SchemaChange } from './summary.ts';
@@ -20,7 +20,6 @@ export interface DriftResult {
 /** Compares the live schema with the migrations that the ledger lists. Pending ones do not count. */
 export async function drift(workspace: Workspace, options: DriftOptions): Promise<DriftResult> {
   const folder = readMigrations(workspace);
-  await checkFiles(workspace, folder);
   return withRun(workspace, folder, 'read', async ({ session, history: found }) => {
     const history = planAdoption(found)?.history ?? found;
     for (const item of history)

@@ -6,7 +6,7 @@ import type { Migration } from '../files/migration.ts';
 import { fileName, type JsonMigration, jsonMigrationText, nextNumber } from '../files/write.ts';
 import type { SchemaModel } from '../model/objects.ts';
 import { entryFor } from '../runner/ledger.ts';
-import { checkFiles, type OpenRun, withRun } from '../runner/run.ts';
+import { type OpenRun, withRun } from '../runner/run.ts';
 import { readMigrations, type Workspace } from '../workspace.ts';
 import { deriveBothWays, type Proof } from './derive.ts';
 import { Judge, type RenameOptions } from './judge.ts';
@@ -57,7 +57,6 @@ export async function snapshot(
       'Online migrations are for PostgreSQL. SQLite has one lock for the whole file.',
     );
   }
-  await checkFiles(workspace, folder);
 
   return withRun(workspace, folder, options.test || options.dryRun ? 'read' : 'write', async (run) => {
     const { session, history } = run;
