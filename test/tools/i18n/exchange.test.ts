@@ -107,6 +107,11 @@ describe('import', () => {
     });
   });
 
+  test('spaces that pad the separators are no part of a text', () => {
+    expect(importing({ 'a.csv': 'key, de\na.x, X\na.y, " Y"' }).de).toEqual({ 'a.x': 'X', 'a.y': ' Y' });
+    expect(importing({ 'a.csv': 'key,de\na.x, X' }).de).toEqual({ 'a.x': ' X' });
+  });
+
   test("takes other tools' PO", () => {
     const po = `msgid ""\nmsgstr ""\n"Language: pl_PL\\n"\n"Content-Type: text/plain; charset=ISO-8859-2\\n"\n
 #, fuzzy\n#~ msgid "gone"\n#~ msgstr "x"\n
