@@ -9,7 +9,7 @@ import { addWarlockCommands } from './commands/warlock/index.ts';
 
 export function createProgram(): Command {
   const program = new commander.Command('hz')
-    .description('The chores around a Node.js back end: migrations, jobs and metrics.')
+    .description('The chores around a Node.js back end: migrations, jobs, metrics, routes and translations.')
     .version(manifest.version, '--version', "print hz's version")
     // Without this, `hz migrate --version=N` would print hz's version.
     .enablePositionalOptions()

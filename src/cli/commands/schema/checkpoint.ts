@@ -6,7 +6,7 @@ import { openManager, runOptions, schemaCommand, type WriteFlags } from './manag
 
 export function registerCheckpoint(program: Command): void {
   schemaCommand(program, 'checkpoint')
-    .description('Replace all migration files by one baseline')
+    .description('replace all migration files by one baseline')
     .argument('[comment]', 'a name for the baseline')
     .option('--dry-run', 'prove the baseline and change nothing')
     .option('-y, --yes', 'go on even if the baseline loses data steps')

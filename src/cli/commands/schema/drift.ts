@@ -4,7 +4,7 @@ import { formatChanges } from './render.ts';
 
 export function registerDrift(program: Command): void {
   schemaCommand(program, 'drift')
-    .description('Compare a database with its applied migrations')
+    .description('compare a database with its applied migrations')
     .option('--strict', 'fail if the database holds something that hz cannot represent')
     .addHelpText('after', examples('hz drift --env production'))
     .action(

@@ -42,7 +42,7 @@ function formatGithub(findings: Finding[]): string[] {
 
 export function registerLint(program: Command): void {
   schemaCommand(program, 'lint')
-    .description('Find what is risky in migrations')
+    .description('find what is risky in migrations')
     .option('--since <git-ref>', 'judge only the migrations that are new or changed since then')
     .addOption(
       new commander.Option('--format <format>', 'how to print findings')

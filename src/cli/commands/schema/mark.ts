@@ -10,7 +10,7 @@ interface Flags extends WriteFlags {
 
 export function registerMark(program: Command): void {
   schemaCommand(program, 'mark')
-    .description('Record a version as applied, or forget it, without running it')
+    .description('record a version as applied, or forget it, without running it')
     .argument('[version]', 'its number', wholeNumber(1))
     .option('--version <number>', 'the same as the argument', wholeNumber(1))
     .option('--up-to', 'also record every pending version before it')

@@ -6,7 +6,7 @@ import { formatSync } from './render-sync.ts';
 export function registerMigrate(program: Command): void {
   withLockOptions(
     schemaCommand(program, 'migrate')
-      .description('Apply the pending migrations')
+      .description('apply the pending migrations')
       .option('--version <number>', 'go up or down to this version; 0 is before the first', wholeNumber(0))
       .option('--dry-run', 'print the SQL and change nothing')
       .option('--no-sync', 'leave db/data.json alone, even if it has changed')

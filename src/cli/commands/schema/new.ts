@@ -5,7 +5,7 @@ import { openManager, schemaCommand, type WriteFlags } from './manager.ts';
 
 export function registerNew(program: Command): void {
   schemaCommand(program, 'new')
-    .description('Start an empty migration file')
+    .description('start an empty migration file')
     .argument('<comment>', 'what it is for')
     .addOption(new commander.Option('--sql', 'in SQL instead of JSON').conflicts('ts'))
     .option('--ts', 'in TypeScript, with Kysely')

@@ -5,7 +5,7 @@ import { printRun } from './render.ts';
 export function registerReplay(program: Command): void {
   withLockOptions(
     schemaCommand(program, 'replay')
-      .description('Undo a migration and apply its edited file, atomically')
+      .description('undo a migration and apply its edited file, atomically')
       .option('--version <number>', 'the version to replay (default: the newest applied)', wholeNumber(1))
       .option('--dry-run', 'print the SQL and change nothing')
       .option('-y, --yes', 'do not ask, even if that destroys data'),

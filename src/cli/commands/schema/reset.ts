@@ -5,7 +5,7 @@ import { openManager, runOptions, schemaCommand, type WriteFlags } from './manag
 
 export function registerReset(program: Command): void {
   schemaCommand(program, 'reset')
-    .description('Drop everything in the database')
+    .description('drop everything in the database')
     .option('--dry-run', 'list what would be dropped')
     .option('-y, --yes', 'do not ask')
     .addHelpText('after', examples('hz reset --yes && hz migrate'))

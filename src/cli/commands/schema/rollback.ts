@@ -5,7 +5,7 @@ import { printRun } from './render.ts';
 export function registerRollback(program: Command): void {
   withLockOptions(
     schemaCommand(program, 'rollback')
-      .description('Undo the last migration, by the "down" in the ledger')
+      .description('undo the last migration, by the "down" in the ledger')
       .option('--version <number>', 'undo this one version instead', wholeNumber(1))
       .option('--steps <count>', 'undo this many of the newest', wholeNumber(1))
       .option('--dry-run', 'print the SQL and change nothing')

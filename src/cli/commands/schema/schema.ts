@@ -3,7 +3,7 @@ import { type DatabaseFlags, openManager, schemaCommand } from './manager.ts';
 
 export function registerSchema(program: Command): void {
   schemaCommand(program, 'schema')
-    .description('Print the live schema')
+    .description('print the live schema')
     .option('--sql', 'as a script that builds it')
     .addOption(new commander.Option('--diagram', 'as a Mermaid ER diagram').conflicts('sql'))
     .addHelpText(

@@ -29,7 +29,7 @@ function renameOptions({ out }: Context<Flags>, { renames, noRename }: RenameFla
 export function registerSnapshot(program: Command): void {
   const renameFlags: RenameFlags = { renames: [], noRename: false };
   schemaCommand(program, 'snapshot')
-    .description("Record the database's changes as a new migration")
+    .description("record the database's changes as a new migration")
     .argument('[comment]', 'what changed')
     .option('--test', 'only compare: write nothing, and exit with 3 if there is a difference')
     .addOption(new commander.Option('--dry-run', 'print the migration and write nothing').conflicts('test'))

@@ -45,7 +45,7 @@ function render({ style }: Output, { versions }: Status): string {
 
 export function registerStatus(program: Command): void {
   schemaCommand(program, 'status')
-    .description('List the migrations and their states')
+    .description('list the migrations and their states')
     .option('--check', 'exit with 3 unless every migration is applied as it stands')
     .addHelpText('after', examples('hz status', 'hz status --check'))
     .action(

@@ -6,7 +6,7 @@ import { formatSync } from './render-sync.ts';
 export function registerSync(program: Command): void {
   withLockOptions(
     schemaCommand(program, 'sync [file]')
-      .description('Make the rows that a data file declares exist (default: db/data.json)')
+      .description('make the rows that a data file declares exist (default: db/data.json)')
       .option('--dry-run', 'count what would change, and change nothing')
       .option('--force', 'sync even if the file has not changed since the last time'),
   )

@@ -6,7 +6,7 @@ import { openManager, schemaCommand, type WriteFlags } from './manager.ts';
 
 export function registerTypes(program: Command): void {
   schemaCommand(program, 'types')
-    .description("Write the live schema as Kysely's Database interface")
+    .description("write the live schema as Kysely's Database interface")
     .option('--out <file>', 'where to write it (default: db/types.ts)')
     .option('--check', 'write nothing, and exit with 3 if the file is out of date')
     .addOption(new commander.Option('--dry-run', 'print it instead').conflicts('check'))
