@@ -82,7 +82,9 @@ function readKind(kind: PostgresKind, rows: unknown[], catalog: Catalog, book: A
     }
   }
   // Comments and grants come in the order of oids, which differs from database to database.
-  return objects.every(({ late }) => late) ? objects.sort((a, b) => compareText(a.key, b.key)) : objects;
+  if (!objects.every(({ late }) => late)) return objects;
+  const { sortKey = ({ key }) => key } = kind;
+  return objects.sort((a, b) => compareText(sortKey(a), sortKey(b)));
 }
 
 function createCatalog(

@@ -70,6 +70,8 @@ export interface Probe {
 export interface PostgresKind<Spec = object, Facts = unknown, Row = never> extends Kind<Spec, Facts, Names> {
   query: string | ((version: number) => string);
   read(row: Row, catalog: Catalog): Found<Spec, Facts> | Found<Spec, Facts>[] | undefined;
+  /** Orders late objects. Those that tie stay as they were read. Default: the key. */
+  sortKey?(object: SchemaObject<Spec, Facts>): string;
   /** What COMMENT and GRANT call it. */
   sqlName?: string;
   probe?(object: SchemaObject<Spec, Facts>, names: Names): Probe | undefined;

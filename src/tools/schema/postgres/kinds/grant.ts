@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { toList } from '../../../../core/values.ts';
+import { append, toList } from '../../../../core/values.ts';
 import { type Action, create, drop, verb } from '../../model/actions.ts';
 import { without } from '../../model/compare.ts';
 import type { Change } from '../../model/kind.ts';
@@ -81,12 +81,17 @@ function change(before: Spec, after: Spec): Change[] {
   return [{ actions }];
 }
 
+/** PostgreSQL keeps roles in the order of their first grants, which shows in pg_dump and psql. */
+interface Facts {
+  place: number;
+}
+
 interface Row extends SubjectRow {
   items: { to: string; privilege: string; grantable: boolean }[] | null;
 }
 
 /** Owners are not managed, so neither are an owner's privileges, nor those of hz's user, who owns what it makes. */
-export const grantKind: PostgresKind<Spec, undefined, Row> = {
+export const grantKind: PostgresKind<Spec, Facts, Row> = {
   name: 'grant',
   rank: 92,
   verbs: {
@@ -118,20 +123,29 @@ export const grantKind: PostgresKind<Spec, undefined, Row> = {
     const found = readSubject(row, catalog);
     if (!found) return undefined;
     const items = (row.items ?? []).filter(({ to }) => to !== catalog.user || Number(row.oid) < USER_OID);
-    return [...new Set(['PUBLIC', ...items.map(({ to }) => to)])].flatMap((to) => {
-      const held = items.filter((item) => item.to === to);
+    const byRole = new Map<string, typeof items>();
+    for (const item of items) append(byRole, item.to, item);
+    if (!byRole.has('PUBLIC')) byRole.set('PUBLIC', []);
+    return [...byRole].flatMap(([to, held], place) => {
       const listed = (list: typeof held) => [...new Set(list.map(({ privilege }) => privilege))].sort();
       const grantable = nonEmpty(listed(held.filter((item) => item.grantable)));
       const spec = compact({ ...found.subject, to, privileges: listed(held), grantable });
       if (spec.privileges.join() === usualPrivileges(spec).join()) return [];
       const key = `grant on ${subjectName(spec)} to ${pathOf(to)}`;
-      return { key, owner: found.owner.key, late: true, spec, facts: undefined };
+      return { key, owner: found.owner.key, late: true, spec, facts: { place } };
     });
   },
 
+  sortKey: ({ spec }) => subjectName(spec),
   describe: ({ spec }) => spec.privileges.join(', ').toLowerCase() || 'nothing',
   create: ({ spec }) => change(usual(spec), spec),
-  alter: (before, after) => change(before.spec, after.spec),
+  alter(before, after) {
+    if (after.facts.place <= before.facts.place) return change(before.spec, after.spec);
+    // Only a role that has lost all of its privileges moves to the end.
+    const nothing = { ...usual(after.spec), privileges: [] };
+    const steps = [...change(before.spec, nothing), ...change(nothing, after.spec)];
+    return [{ actions: steps.flatMap(({ actions }) => actions) }];
+  },
   drop({ spec }) {
     const isRevocation = spec.privileges.length === 0;
     return isRevocation ? create('grant', usual(spec)) : drop('grant', without(spec, 'grantable'));

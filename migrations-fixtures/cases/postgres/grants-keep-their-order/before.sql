@@ -1,0 +1,2 @@
+CREATE TABLE ledgers (id integer);
+GRANT SELECT ON ledgers TO pg_signal_backend, pg_monitor;
