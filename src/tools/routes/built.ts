@@ -49,9 +49,8 @@ function fingerprint({ settings, catalog, fromFile }: Project, inputs: readonly 
       typeof target === 'string' && target,
     ]),
     folders: names(loader.get('controller')),
-    files: ['controller', 'middleware', 'view'].map((type) =>
-      names(loader.list(type).map(({ path }) => path)),
-    ),
+    controllers: names(catalog.everyFile().map(({ path }) => path)),
+    files: ['middleware', 'view'].map((type) => names(loader.list(type).map(({ path }) => path))),
     // These decide which actions are left for automatic routes.
     fromFile: fromFile.map(({ method, path, handler }) => [
       method,

@@ -66,7 +66,7 @@ export async function readSources(
   { live = false, cache = false, warn }: LoadOptions & { cache?: boolean } = {},
 ): Promise<Reading> {
   const settings = readRouterSettings(config);
-  const catalog = new Catalog(Loader.fromConfig(config));
+  const catalog = new Catalog(Loader.fromConfig(config), settings.types.includes('convention'));
   const remember = cache ? recallClasses(catalog, settings.types.join()) : undefined;
   const assembler = new Assembler(catalog, settings);
   const declarations = settings.types.includes('file')

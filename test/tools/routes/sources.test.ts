@@ -371,6 +371,44 @@ describe('automatic routes', () => {
   });
 });
 
+describe('namesakes', () => {
+  const guarded = (path) => `export default class {\n/** @route ${path} @middleware auth */\nindex() {} }`;
+
+  test.each(['annotated', 'advanced'])('all keep their routes in %s', async (type) => {
+    const site = await webApp({
+      ...router({ type }),
+      'app/controllers/profile.ts': guarded('/top'),
+      'app/controllers/profile.controller.ts': guarded('/suffixed'),
+      'app/controllers/user/profile.ts': guarded('/nested'),
+    });
+    expect(rows(site).sort()).toEqual(['GET /nested', 'GET /suffixed', 'GET /top']);
+  });
+
+  test('one that is hidden keeps its guards when the routes file imports it', async () => {
+    const { body } = await webApp({
+      ...router({ type: 'file, convention' }),
+      'app/middleware/auth.ts': GUARD,
+      'app/controllers/user/profile.ts': 'export default class {}',
+      'app/controllers/system/profile.ts': guarded('/hidden'),
+      'routes.ts': `${ROUTER}import Profile from './app/controllers/system/profile'; Router.get('/p', Profile);`,
+    });
+    expect(await body('/p')).toBe('stopped');
+  });
+
+  test.each(['file', 'attribute', 'convention'])(
+    'scaffolded for %s, each answers at its own path',
+    async (type) => {
+      const site = project(router({ type }));
+      for (const name of ['list', 'user/list', 'system/list']) await site.json('routes', 'scaffold', name);
+      const sources = new Set();
+      const { app } = await webApp({}, { cwd: site.root });
+      for (const path of ['/list', '/user/list', '/system/list'])
+        sources.add(app.routes.match('GET', path).route.handler.code.file);
+      expect(sources.size).toBe(3);
+    },
+  );
+});
+
 test('router.controller answers / beside a routes file', async () => {
   const { body } = await webApp({
     ...router({ controller: 'product' }),

@@ -17,7 +17,7 @@ interface Stored {
 export function recallClasses(catalog: Catalog, purpose: string): () => void {
   const thisBuild = String(statSync(new URL(import.meta.url)).mtimeMs);
   const entry = cacheEntry(`controllers of ${catalog.loader.root} for ${purpose}`, thisBuild);
-  const fingerprintOf = (inputs: string[]) => catalog.sources.fingerprint(catalog.files(), inputs);
+  const fingerprintOf = (inputs: string[]) => catalog.sources.fingerprint(catalog.everyFile(), inputs);
 
   const text = entry.read();
   const stored = text === undefined ? undefined : (deserialize(Buffer.from(text, 'base64')) as Stored);

@@ -1,9 +1,10 @@
-import { basename, sep } from 'node:path';
+import { basename } from 'node:path';
 import type { Class } from 'oxc-parser';
-import { type FoundFile, foldName, type Loader, moduleName } from '../../../core/loader.ts';
+import { type FoundFile, type Loader, moduleName } from '../../../core/loader.ts';
 import { ensure } from '../../../core/values.ts';
 import { readClass } from './classes.ts';
 import type { Controller } from './facts.ts';
+import { listControllers, listModules, plainName, withoutLayers } from './files.ts';
 import type { SourceModule } from './source-module.ts';
 import { type Located, Sources } from './sources.ts';
 
@@ -14,8 +15,6 @@ export interface Exported {
   controller: Controller;
 }
 
-const plainName = (name: string) => foldName(name).replace(/(?<=.)controller$/, '');
-
 /** A project's controllers, read from their source. None of their code runs. */
 export class Catalog {
   readonly sources: Sources;
@@ -23,18 +22,28 @@ export class Catalog {
   /** The answers given so far, as plain data. */
   readonly known = new Map<string, Exported[]>();
   readonly #classes = new Map<Class, Controller | 'reading'>();
+  /** Whether a controller in the user root hides its namesake in the system root. */
+  readonly hasLayers: boolean;
   #files: FoundFile[] | undefined;
+  #everyFile: FoundFile[] | undefined;
   #byName: Map<string, string> | undefined;
 
-  constructor(loader: Loader) {
+  constructor(loader: Loader, hasLayers: boolean) {
     this.loader = loader;
+    this.hasLayers = hasLayers;
     this.sources = new Sources(loader.root);
   }
 
-  /** The modules in the controller folders, named without their extension. Earlier folders hide later ones. */
+  /** The modules that a controller's name can mean. */
   files(): FoundFile[] {
-    this.#files ??= listModules(this.loader);
+    this.#files ??= listControllers(this.hasLayers ? this.loader : withoutLayers(this.loader));
     return this.#files;
+  }
+
+  /** Also those that a namesake hides, which can still be imported. */
+  everyFile(): FoundFile[] {
+    this.#everyFile ??= listModules(withoutLayers(this.loader));
+    return this.#everyFile;
   }
 
   /** The classes that a module exports and that can have instances. */
@@ -107,19 +116,4 @@ export class Catalog {
     }
     return found ? this.#describe(found) : undefined;
   }
-}
-
-export function listModules(loader: Loader): FoundFile[] {
-  const folders = loader.get('controller');
-  const rank = (path: string) => folders.findIndex((folder) => path.startsWith(folder + sep));
-  const modules = new Map<string, FoundFile>();
-  // The listing is sorted, so source.ts comes after, and replaces, the source.js that was compiled from it.
-  for (const file of loader.list('controller')) {
-    const name = moduleName(file.name);
-    if (!name) continue;
-    const key = name.split('/').map(plainName).join('/');
-    const rival = modules.get(key);
-    if (!rival || rank(file.path) <= rank(rival.path)) modules.set(key, { name, path: file.path });
-  }
-  return [...modules.values()];
 }

@@ -14,6 +14,7 @@ import { HzError, messageOf } from '../../../core/errors.ts';
 import { displayPath, writeFileAtomic } from '../../../core/files.ts';
 import { Loader } from '../../../core/loader.ts';
 import { decodeText, detectEncoding, readText } from '../../../core/text.ts';
+import { withoutLayers } from '../controllers/files.ts';
 import { readSources } from '../load.ts';
 import { describeRoute, methodsOf, type Route } from '../route.ts';
 import { type RouterSettings, readRouterSettings } from '../settings.ts';
@@ -42,7 +43,8 @@ export async function planScaffold(
 ): Promise<ScaffoldPlan> {
   const blueprint = draftBlueprint(name, options);
   const settings = readRouterSettings(config);
-  const loader = Loader.fromConfig(config);
+  const layered = Loader.fromConfig(config);
+  const loader = settings.types.includes('convention') ? layered : withoutLayers(layered);
   const [style = 'convention'] = settings.types;
   const routesFile = style === 'file' || style === 'json' ? settings.files[style] : undefined;
 
@@ -53,7 +55,7 @@ export async function planScaffold(
   const typescript = !(style === 'file' && /js$/.test(settings.files.file)) && !hasOnlyJavaScript(loader);
   const manifest = readManifest(config.root);
   const extension = typescript ? '.ts' : /"type"\s*:\s*"module"/.test(manifest) ? '.js' : '.mjs';
-  const controllerPath = join(controllerFolder(loader), ...blueprint.segments) + extension;
+  const controllerPath = join(controllerFolder(loader, blueprint), ...blueprint.segments) + extension;
   // Decorators are not JavaScript yet, so other tools could not read such a file.
   const annotation = routesFile
     ? undefined
@@ -147,13 +149,15 @@ function readManifest(root: string): string {
 }
 
 /** The first search folder that is in use, but never the system's. */
-function controllerFolder(loader: Loader): string {
+function controllerFolder(loader: Loader, { segments }: Blueprint): string {
   const folders = loader
     .get('controller')
     .filter((folder, _, all) => all.length === 1 || !/[\\/]system$/.test(folder));
   const folder = folders.find((candidate) => existsSync(candidate)) ?? folders.at(-1);
   if (folder === undefined) throw new HzError('bad_config', 'paths.controller names no folder.');
-  return folder;
+  // Otherwise `user/list` would land in the user root, as `list`, and hide a controller of that name.
+  const namesRoot = segments.length > 1 && loader.get('controller').includes(join(folder, segments[0] ?? ''));
+  return (namesRoot && folders[0]) || folder;
 }
 
 /** Changes a file's text, and keeps its encoding and byte-order mark. */

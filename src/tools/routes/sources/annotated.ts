@@ -3,7 +3,8 @@ import type { Problem, RouterType } from '../route.ts';
 import type { Declaration } from './assemble.ts';
 
 function allClasses(catalog: Catalog): Exported[] {
-  const found = catalog.files().flatMap((file) => catalog.classesIn(file.path));
+  const files = catalog.hasLayers ? catalog.files() : catalog.everyFile();
+  const found = files.flatMap((file) => catalog.classesIn(file.path));
   // A class may be exported twice, or passed on by an index file.
   return [...new Map(found.map((exported) => [exported.controller, exported])).values()];
 }

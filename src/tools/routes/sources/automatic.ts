@@ -1,7 +1,7 @@
-import { sep } from 'node:path';
-import { foldName, Loader } from '../../../core/loader.ts';
-import { type Exported, listModules } from '../controllers/catalog.ts';
+import { foldName } from '../../../core/loader.ts';
+import type { Exported } from '../controllers/catalog.ts';
 import type { Action } from '../controllers/facts.ts';
+import { listControllers, withoutLayers } from '../controllers/files.ts';
 import type { Parameter, RouterType } from '../route.ts';
 import type { Assembler, Declaration } from './assemble.ts';
 
@@ -37,7 +37,9 @@ export function readAutomaticRoutes(
     .map(foldName)
     .join('/');
 
-  for (const file of origin === 'convention' ? catalog.files() : listModules(withoutLayers(catalog.loader))) {
+  for (const file of origin === 'convention'
+    ? catalog.files()
+    : listControllers(withoutLayers(catalog.loader))) {
     const segments = segmentsFor(file.name);
     const isRoutable = segments.every(isPlainSegment) && !/(^|\/)_/.test(file.name);
     const exported =
@@ -81,13 +83,6 @@ export function readAutomaticRoutes(
 
 export function isPlainSegment(text: string): boolean {
   return /^[\p{L}\p{N}$][\p{L}\p{M}\p{N}$._-]*$/u.test(text);
-}
-
-/** Only the convention router has user and system roots. To the others those are folders like any other. */
-function withoutLayers(loader: Loader): Loader {
-  const folders = loader.get('controller');
-  const outermost = folders.filter((folder) => !folders.some((other) => folder.startsWith(other + sep)));
-  return new Loader(loader.root, { controller: outermost });
 }
 
 /** The method's parameters as further segments of the path. */

@@ -58,7 +58,7 @@ async function recordLive(path: string, catalog: Catalog): Promise<Recorded> {
 
   async function identify(value: unknown): Promise<Exported | undefined> {
     if (!isClass(value)) return undefined;
-    const all = () => catalog.files().flatMap((file) => catalog.classesIn(file.path));
+    const all = () => catalog.everyFile().flatMap((file) => catalog.classesIn(file.path));
     classes ??= groupBy(all(), ({ controller }) => controller.name);
     // A class decorator may have put a subclass in its place.
     const names = new Set([value.name, Object.getPrototypeOf(value).name, '']);
@@ -77,7 +77,7 @@ async function recordWithStandIns(path: string, catalog: Catalog): Promise<Recor
   const identities = new Map<unknown, Exported>();
   const standIns = new Map<string, Module>();
 
-  for (const file of catalog.files()) {
+  for (const file of catalog.everyFile()) {
     const key = realpathSync.native(file.path);
     const giveUp = (): never => {
       standIns.delete(key);
