@@ -11,6 +11,8 @@ import { allNodes, expressionsOf, type InjectionMode, type Node, type NodeOf } f
 
 /** What a compiled template asks of the render that it is part of. */
 export interface TemplateHost extends Environment {
+  /** What stands for the line break after a directive. */
+  readonly dropped: string;
   print(value: unknown): string;
   /** What `<repeat>` goes through. */
   group(value: unknown): object;
@@ -60,6 +62,8 @@ function writeNode(node: Node, code: CodeWriter): string {
   switch (node.kind) {
     case 'text':
       return `out += ${JSON.stringify(node.text)};`;
+    case 'dropped':
+      return 'out += environment.dropped;';
     case 'print':
       return `out += environment.print(${value(node.value)});`;
     case 'run':

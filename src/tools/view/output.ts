@@ -14,10 +14,12 @@ export interface OutputPart {
   readonly text: string;
   /** The piece in an HTML document. */
   readonly html: string;
+  /** Set on an empty piece, where a directive took the line break after it. */
+  readonly dropped?: true;
 }
 
-/** A value still to be escaped, or a way to get more output at the end. */
-type Filling = { value: Text } | (() => string);
+/** A value still to be escaped, a way to get more output at the end, or a dropped line break. */
+type Filling = { value: Text } | (() => string) | 'dropped';
 
 /** Random, so that no data can pass for a slot. */
 const MARK = `\0${randomBytes(12).toString('hex')}`;
@@ -87,6 +89,7 @@ export class Slots {
       text.split(SLOT).forEach((piece, index) => {
         const filling = index % 2 === 1 ? this.#fillings[Number(piece)] : undefined;
         if (!filling) parts.push({ printed: false, text: piece, html: keep(piece) });
+        else if (filling === 'dropped') parts.push({ printed: false, text: '', html: '', dropped: true });
         else if ('value' in filling)
           parts.push({ printed: true, text: String(filling.value), html: toHtml(filling.value) });
         else if (open.has(filling)) throw new HzError('bad_view', 'A fragment is injected into itself.');

@@ -38,6 +38,7 @@ function flatten(scope: Scope | undefined): Record<string, unknown> {
 export class Render implements TemplateHost {
   readonly strict: boolean;
   readonly findFunction: RenderSettings['findFunction'];
+  readonly dropped: string;
   readonly #settings: RenderSettings;
   readonly #slots = new Slots();
   readonly #pending: (() => Promise<void>)[] = [];
@@ -52,6 +53,7 @@ export class Render implements TemplateHost {
     this.#settings = settings;
     this.strict = settings.strict;
     this.findFunction = settings.findFunction;
+    this.dropped = settings.mode === 'parts' ? this.#slots.add('dropped') : '';
   }
 
   print(value: unknown): string {

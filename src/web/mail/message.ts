@@ -24,6 +24,22 @@ export interface Message {
 }
 
 const STAND_IN = /\0(\d+)\0/g;
+const DROPPED = '\uffff';
+/** A line break that a directive dropped, at the end of a header and before the next one or the empty line. */
+const DROPPED_LINE_END = /\uffff(?<=[^\s\uffff][ \t\uffff]*\uffff)(?=\r?\n|[A-Za-z][\w-]*:)/g;
+
+function outlineOf(part: OutputPart, index: number): string {
+  if (part.dropped) return DROPPED;
+  return part.printed ? `\0${index}\0` : part.text.replace(/[\0\uffff]/g, '');
+}
+
+/** The body loses the line break after a directive, as in any template. A header must not, or it would swallow what follows. */
+function splitAtEmptyLine(outline: string): [block: string, body: string] {
+  const restored = outline.replace(DROPPED_LINE_END, '\n');
+  const gap = /\r?\n[ \t\uffff]*\r?\n/.exec(restored);
+  const body = gap ? outline.slice(gap.index + gap[0].length) : '';
+  return [restored.slice(0, gap?.index).replaceAll(DROPPED, ''), body.replaceAll(DROPPED, '')];
+}
 
 /**
  * Reads a rendered template as a header block, an empty line and a body. The structure is read from an outline
@@ -31,11 +47,12 @@ const STAND_IN = /\0(\d+)\0/g;
  */
 export function readMessage(parts: readonly OutputPart[], file: string): Message {
   const outline = parts
-    .map((part, index) => (part.printed ? `\0${index}\0` : part.text.replaceAll('\0', '')))
-    .join('');
+    .map(outlineOf)
+    .join('')
+    .replace(/^[\s\uffff]+/, '');
   const fill = (text: string, form: 'text' | 'html' = 'text') =>
     text.replace(STAND_IN, (_, index: string) => parts[Number(index)]?.[form] ?? '');
-  const [block = '', body = ''] = outline.trimStart().split(/\r?\n[ \t]*\r?\n(.*)/s);
+  const [block, body] = splitAtEmptyLine(outline);
 
   const addresses: Message['addresses'] = {};
   const headers: Message['headers'] = [];

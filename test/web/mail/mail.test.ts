@@ -69,6 +69,27 @@ test('the template decides the recipients; a text body is not escaped; Bcc stays
   expect(received[0].headers.has('bcc')).toBe(false);
 });
 
+test.each(['\n', '\r\n'])('a header that ends in a directive keeps its line end (%j)', async (lineEnd) => {
+  const lines = [
+    '<set a="1" />',
+    'Subject: <check if="@a">Hello</check>',
+    '<check if="@a">',
+    'Cc: c@b.test',
+    '</check>',
+    'To: <repeat group="@all" value="@one">',
+    '{{ @one }},</repeat>',
+    '',
+    'Bcc: body@b.test<check if="@a"> joins </check>',
+    'Note: this',
+    '',
+    'Bye',
+  ];
+  const { send, received } = await setUp(lines.join(lineEnd));
+  const { recipients } = await send({ all: ['a@b.test', 'b@b.test'] });
+  expect([recipients, received[0].subject]).toEqual([['a@b.test', 'b@b.test', 'c@b.test'], 'Hello']);
+  expect(received[0].text.trim()).toBe('Bcc: body@b.test joins Note: this\n\nBye');
+});
+
 test('options replace headers, and add a text version and attachments', async () => {
   const { send, received } = await setUp('To: x@b.test\nSubject: a\n\n<b>Hi</b>', { ending: 'html' });
   const attachments = [{ filename: 'a.csv', content: '1' }];

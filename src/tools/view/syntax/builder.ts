@@ -36,6 +36,7 @@ export class TreeBuilder {
 
   text(text: string, start: number, keepsLineBreak: boolean): void {
     const kept = this.#dropsLineBreak && !keepsLineBreak ? text.replace(/^(?:\r\n?|\n)/, '') : text;
+    if (kept !== text) this.add({ kind: 'dropped', start });
     if (kept) this.add({ kind: 'text', text: kept, start });
     this.#dropsLineBreak = false;
   }

@@ -13,6 +13,8 @@ export interface Case {
 
 type Shape =
   | { kind: 'text'; text: string }
+  /** The line break after a directive, which prints nothing. */
+  | { kind: 'dropped' }
   | { kind: 'print'; value: Expression }
   | { kind: 'run'; value: Expression }
   | { kind: 'if'; test: Expression; yes: Node[]; no: Node[] }
@@ -49,6 +51,7 @@ export interface Template {
 function partsOf(node: Node): { expressions: (Expression | undefined)[]; children: Node[] } {
   switch (node.kind) {
     case 'text':
+    case 'dropped':
     case 'jump':
       return { expressions: [], children: [] };
     case 'print':
