@@ -3,7 +3,7 @@ import { doubleOf, formatNumber, isInteger, isNumber, type Numeric, parseNumber 
 import { ExpressionError } from './tree.ts';
 
 /** The most items or characters that one function call may make out of a number. */
-export const MAX_GENERATED_LENGTH = 1_000_000;
+const MAX_GENERATED_LENGTH = 1_000_000;
 
 export function checkLength(length: number): number {
   if (length <= MAX_GENERATED_LENGTH) return length;

@@ -21,7 +21,7 @@ export const MEDIA_TYPES: Record<ResponseType, string> = {
 };
 
 /** What the method `ANY` stands for. HEAD and OPTIONS follow by themselves. */
-export const ANY_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
+const ANY_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 export type Params = Record<string, unknown>;
 

@@ -8,7 +8,7 @@ import { nearest } from '../../core/words.ts';
 import { type CompiledTemplate, compileTemplate } from './compile.ts';
 import type { Source } from './errors.ts';
 
-export const MAX_VIEW_BYTES = 4 * 1024 * 1024;
+const MAX_VIEW_BYTES = 4 * 1024 * 1024;
 const MAX_REMEMBERED_NAMES = 10_000;
 
 export const PAGE_EXTENSIONS = ['.html', '.htm', '.ts', '.mts', '.js', '.mjs', '.xml', '.txt'];

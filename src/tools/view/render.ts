@@ -12,7 +12,7 @@ import type { View, ViewFiles } from './files.ts';
 import { type OutputPart, Slots } from './output.ts';
 import type { InjectionMode } from './syntax/tree.ts';
 
-export const MAX_INCLUDE_DEPTH = 100;
+const MAX_INCLUDE_DEPTH = 100;
 
 export interface RenderSettings {
   readonly files: ViewFiles;

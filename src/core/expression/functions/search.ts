@@ -3,7 +3,7 @@ import type { Callable } from '../boundary.ts';
 import { characterCount, charactersOf, plainText, replaceText, sliceText, type Text } from '../markup.ts';
 import { isArray, toBoolean, toCount, toPlainText, toText } from '../values.ts';
 
-export function quoteForPattern(text: string): string {
+function quoteForPattern(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 }
 

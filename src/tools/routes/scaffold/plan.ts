@@ -1,13 +1,4 @@
-import {
-  chmodSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Config } from '../../../core/config/config.ts';
 import { HzError, messageOf } from '../../../core/errors.ts';
@@ -100,9 +91,7 @@ export function applyScaffold({ files }: ScaffoldPlan): void {
         writeFileSync(path, content, { flag: 'wx' });
         created.push(path);
       } else {
-        const { mode } = statSync(path);
-        writeFileAtomic(realpathSync(path), content);
-        chmodSync(path, mode);
+        writeFileAtomic(path, content);
       }
     }
   } catch (cause) {

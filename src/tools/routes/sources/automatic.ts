@@ -11,7 +11,7 @@ export interface AutomaticRoutes {
   shortcuts: Declaration[];
 }
 
-export function kebabCase(name: string): string {
+function kebabCase(name: string): string {
   return name
     .replace(/(\p{Ll}|\d)(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1$3-$2$4')
     .replace(/[_\s]+/g, '-')
