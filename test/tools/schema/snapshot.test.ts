@@ -108,6 +108,32 @@ describe.each(DATABASES)('on $name', ({ create }) => {
     expect(await prod.rows('SELECT * FROM c')).toEqual([{ id: 2 }]);
   });
 
+  test('a table that is much like one that goes is asked about', async () => {
+    const change = {
+      before: 'CREATE TABLE a (x text, y text, z text)',
+      change: 'ALTER TABLE a RENAME TO b; ALTER TABLE b ADD w integer',
+    };
+    await expect(changed(create, { ...change, options: {} })).rejects.toThrow('a is gone, and b is new');
+  });
+
+  test('a name can pass from one column or table to another, and back', async () => {
+    const { prod } = await changed(create, {
+      before: 'CREATE TABLE t (a text, b text, price text, cents text); CREATE TABLE log (line text)',
+      rows: "INSERT INTO t VALUES ('A', 'B', '1', '100'); INSERT INTO log VALUES ('old')",
+      change: 'ALTER TABLE t DROP cents; ALTER TABLE log RENAME TO archive; CREATE TABLE log (line text)',
+      options: { renames: ['t.a=b', 't.b=a', 't.cents=price', 'log=archive'] },
+    });
+    await prod.hz.migrate();
+    expect(await prod.rows('SELECT * FROM t, archive')).toEqual([
+      { a: 'B', b: 'A', price: '100', line: 'old' },
+    ]);
+    expect(await prod.rows('SELECT * FROM log')).toEqual([]);
+    await prod.hz.rollback();
+    expect(await prod.rows('SELECT * FROM t, log')).toEqual([
+      { a: 'A', b: 'B', price: null, cents: '100', line: 'old' },
+    ]);
+  });
+
   test('drift is what no applied migration explains', async () => {
     const database = await create();
     const { hz, json, write } = migrationProject(database, { '1_a.sql': tableMigration('a') });
@@ -150,7 +176,19 @@ describe('a change that would lose something fails on the rows instead', () => {
     ['integer', 'boolean', '2'],
     ['text[]', 'varchar(1)[]', "'{ab}'"],
     ['integer[]', 'integer', "'{1,2}'"],
+    ['text', 'money', "'1.239'"],
+    ['text', 'time', "'2020-01-01 10:00'"],
+    ['text', 'timestamp', "'2020-01-01 10:00+05'"],
+    ['tsrange', 'daterange', "'[2020-01-01 10:00,2020-01-03)'"],
   ])('PostgreSQL: %s to %s', (from, to, value) => expectRefusal(postgresDatabase, retype(from, to, value)));
+
+  test('PostgreSQL: the limit lies under domains, in an array', () =>
+    expectRefusal(postgresDatabase, {
+      before:
+        'CREATE DOMAIN tenths AS numeric(5, 1); CREATE DOMAIN score AS tenths; CREATE TABLE t (v numeric[])',
+      rows: "INSERT INTO t VALUES ('{1.26}')",
+      change: 'ALTER TABLE t ALTER v TYPE score[]',
+    }));
 
   test('PostgreSQL: an enum loses a value that a row has', () =>
     expectRefusal(postgresDatabase, {
@@ -178,7 +216,40 @@ test('a SQLite rebuild keeps an index that only production has', async () => {
   expect(await prod.rows("SELECT name FROM pragma_index_list('t')")).toEqual([{ name: 'hotfix' }]);
 });
 
+test("a full-text table's column can be renamed", async () => {
+  const { prod } = await changed(sqliteDatabase, {
+    before: 'CREATE VIRTUAL TABLE f USING fts5(a, b UNINDEXED)',
+    rows: "INSERT INTO f VALUES ('x', 'y')",
+    change: 'DROP TABLE f; CREATE VIRTUAL TABLE f USING fts5(c, d UNINDEXED)',
+    options: { renames: ['f.a=c', 'f.b=d'] },
+  });
+  await prod.hz.migrate();
+  expect(await prod.rows('SELECT * FROM f')).toEqual([{ c: 'x', d: 'y' }]);
+});
+
 describe('PostgreSQL', () => {
+  test('undoing a new partition gives its rows back to the default one', async () => {
+    const { prod } = await changed(postgresDatabase, {
+      before: 'CREATE TABLE t (k integer) PARTITION BY LIST (k); CREATE TABLE rest PARTITION OF t DEFAULT',
+      rows: 'INSERT INTO t VALUES (1)',
+      change: 'CREATE TABLE one PARTITION OF t FOR VALUES IN (1)',
+    });
+    await prod.hz.migrate();
+    await prod.hz.rollback();
+    expect(await prod.rows('SELECT * FROM rest')).toEqual([{ k: 1 }]);
+  });
+
+  test('a virtual column that becomes plain keeps its values, and a sequence that goes is marked', async () => {
+    const { prod, result } = await changed(postgresDatabase, {
+      before: 'CREATE TABLE t (a integer, b integer GENERATED ALWAYS AS (a * 2) VIRTUAL); CREATE SEQUENCE s',
+      rows: 'INSERT INTO t VALUES (4)',
+      change: 'ALTER TABLE t DROP b, ADD b integer; DROP SEQUENCE s',
+    });
+    await prod.hz.migrate();
+    expect(await prod.rows('SELECT b FROM t')).toEqual([{ b: 8 }]);
+    expect(result.changes.filter(({ dropsData }) => dropsData)).toMatchObject([{ kind: 'sequence' }]);
+  });
+
   test('a written migration is short, and fits the JSON Schema that ships', async () => {
     const { dev } = await team(postgresDatabase);
     await dev.exec('CREATE TABLE users (id serial PRIMARY KEY, name varchar(40) NOT NULL)');

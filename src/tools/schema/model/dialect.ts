@@ -113,10 +113,17 @@ export interface Rename {
   to: string;
 }
 
+/** Ends the name of something that gave up its own to a rename. */
+export const ASIDE = '__aside';
+
 /** Knows what the user said about renames, and keeps track of those that are made. */
 export interface RenameJudge {
   /** The new name that the user gave for this one, if any. */
   requested(owner: string | undefined, from: string): string | undefined;
+  /** Like `requested`, unless that rename is made, or the name has come to another holder. */
+  pending(owner: string | undefined, from: string): string | undefined;
+  /** Set once a name passes from one thing to another. */
+  reusesNames: boolean;
   /** Asks about a likely rename. Guessing wrong would lose or mislabel data. */
   confirm(rename: Rename): Promise<boolean>;
   record(kind: string, rename: Rename): void;
@@ -125,6 +132,7 @@ export interface RenameJudge {
 /** One round of planning, and what the rounds before it left behind. */
 export interface Round extends Plan {
   kinds: Kinds;
+  direction: 'up' | 'down';
   /** The schema before the first round. */
   initial: ReadonlyMap<Key, SchemaObject>;
   retired: Map<Key, Key>;

@@ -31,6 +31,8 @@ export interface Change {
 export interface Member {
   name: string;
   type?: string;
+  /** What the database knows it by, if that is less than its exact name. */
+  identity?: string;
   /** The database shows that this one was renamed in place. */
   wasRenamed?: boolean;
 }
@@ -69,7 +71,7 @@ export interface Kind<Spec = object, Facts = unknown, Context = never> {
   signature?(object: SchemaObject<Spec, Facts>, parts: SchemaObject[]): unknown;
   rename?(before: SchemaObject<Spec, Facts>, after: SchemaObject<Spec, Facts>): Action;
   members?(object: SchemaObject<Spec, Facts>, parts: SchemaObject[]): Member[];
-  renameMember?(object: SchemaObject<Spec, Facts>, from: string, to: string): Action;
+  renameMember?(object: SchemaObject<Spec, Facts>, from: string, to: string): Action | Action[];
 
   /** The spec as it is compared, if some differences in it mean nothing. */
   comparable?(spec: Spec): unknown;

@@ -2,8 +2,10 @@ import { groupBy, toList } from '../../../core/values.ts';
 import { nearest } from '../../../core/words.ts';
 import type { Action } from '../model/actions.ts';
 import type { Round } from '../model/dialect.ts';
-import { type Kind, kindOf, type Member } from '../model/kind.ts';
+import { type Kind, kindOf, type Member, ofKind } from '../model/kind.ts';
 import { type Key, nameOf, partsByOwner, type SchemaObject } from '../model/objects.ts';
+import { likenessOf, ownName, resemblance } from './resemblance.ts';
+import { aside, nextHandover } from './reused-names.ts';
 import { planStructure } from './structure.ts';
 
 type Pair = [before: SchemaObject, after: SchemaObject];
@@ -36,12 +38,10 @@ export async function planRenames(round: Round): Promise<Action[]> {
   for (const kind of kinds.toSorted((a, b) => Number(!a.members) - Number(!b.members) || a.rank - b.rank)) {
     const isOfKind = (object: SchemaObject) => object.kind === kind.name;
     const actions: Action[] = [];
-    for (const [before, after] of await matchObjects(
-      scene,
-      kind,
-      gone.filter(isOfKind),
-      fresh.filter(isOfKind),
-    )) {
+    const pairs =
+      handOverTable(scene, kind) ??
+      (await matchObjects(scene, kind, gone.filter(isOfKind), fresh.filter(isOfKind)));
+    for (const [before, after] of pairs) {
       const rivals = (after.claims ?? [])
         .flatMap((claim) => holders.get(claim) ?? [])
         .filter((rival) => rival !== before);
@@ -71,6 +71,19 @@ function evict({ kinds, current }: Round, rival: SchemaObject): Action[] {
   return planStructure(kinds, { current, target }).actions;
 }
 
+const isTable = (kind: Kind) => kind.name === 'table';
+
+function handOverTable({ judge, current, target }: Scene, kind: Kind): Pair[] | undefined {
+  if (!isTable(kind)) return undefined;
+  const namesIn = (objects: Scene['current']) => new Set(ofKind(objects.values(), kind).map(nameOf));
+  const step = nextHandover(judge, undefined, namesIn(current), namesIn(target));
+  const before = step && current.get(`table ${step.from}`);
+  if (!before) return undefined;
+  const spec = { ...before.spec, name: aside(String(ownName(before))) };
+  const after = step.to === undefined ? undefined : target.get(`table ${step.to}`);
+  return [[before, after ?? { ...before, key: aside(before.key), claims: [], spec }]];
+}
+
 async function matchObjects(
   scene: Scene,
   kind: Kind,
@@ -93,7 +106,34 @@ async function matchObjects(
     const afters = signature === undefined ? undefined : candidates.get(signature);
     if (afters) pairs.push(...(await pairUp(scene, kind, befores, afters)));
   }
-  return pairs;
+  return pairs.length === 0 && isTable(kind) ? matchChangedTables(scene, gone, fresh) : pairs;
+}
+
+async function matchChangedTables(
+  scene: Scene,
+  gone: SchemaObject[],
+  fresh: SchemaObject[],
+): Promise<Pair[]> {
+  // As they were at first: a partition that hz has emptied and detached looks like any table.
+  const initialParts = partsByOwner(scene.initial);
+  const olds = gone.map((table) => likenessOf(table, initialParts.get(table.key)));
+  const news = fresh.map((table) => likenessOf(table, scene.targetParts.get(table.key)));
+  const candidates = olds.flatMap((before) =>
+    news.flatMap((after) => {
+      const verdict = resemblance(before, after);
+      return verdict ? { before: before.table, after: after.table, verdict } : [];
+    }),
+  );
+  // A table that was split in two, or made of two, leaves its traces on both.
+  const certain = candidates.filter(({ verdict }) => verdict === 'certain');
+  const clear = certain.filter((one) =>
+    certain.every((other) => other === one || (other.before !== one.before && other.after !== one.after)),
+  );
+  if (clear.length > 0) return clear.map(({ before, after }) => [before, after]);
+  for (const { before, after } of candidates) {
+    if (await scene.judge.confirm({ from: nameOf(before), to: nameOf(after) })) return [[before, after]];
+  }
+  return [];
 }
 
 /** Pairs objects that all look alike, where that is not ambiguous or the user says how. */
@@ -106,7 +146,6 @@ async function pairUp(
   const [first] = befores;
   if (first && befores.length === 1 && afters.length === 1) return [[first, afters[0] as SchemaObject]];
 
-  const ownName = ({ spec }: SchemaObject) => ('name' in spec ? spec.name : undefined);
   const newcomers = groupBy(afters, ownName);
   const moved = [...groupBy(befores, ownName)].flatMap(([name, olds]): Pair[] => {
     const news = newcomers.get(name) ?? [];
@@ -132,15 +171,21 @@ async function renameMembers(scene: Scene, kind: Kind): Promise<Action[]> {
     const owner = nameOf(before);
     for (const [from, to] of await matchMembers(scene, owner, olds, news)) {
       scene.judge.record(kind.name, { owner, from, to });
-      actions.push(kind.renameMember(before, from, to));
+      actions.push(...toList(kind.renameMember(before, from, to)));
+      // It was made again from its old definition, which a second rename would also start from.
+      if (before.kind === 'virtual_table') break;
     }
   }
   return actions;
 }
 
 async function matchMembers({ judge }: Scene, owner: string, olds: Member[], news: Member[]) {
+  const namesOf = (members: Member[]) => new Set(members.map(({ name }) => name));
+  const handover = nextHandover(judge, owner, namesOf(olds), namesOf(news));
+  if (handover) return [[handover.from, handover.to ?? aside(handover.from)] as const];
+
   const only = (members: Member[], others: Member[]) => {
-    const names = new Set(others.map(({ name }) => name));
+    const names = namesOf(others);
     return members.filter(({ name }) => !names.has(name));
   };
   const gone = new Set(only(olds, news));
@@ -155,10 +200,8 @@ async function matchMembers({ judge }: Scene, owner: string, olds: Member[], new
 
   for (const before of gone) {
     const requested = judge.requested(owner, before.name);
-    pair(
-      before,
-      [...fresh].find(({ name }) => name === requested),
-    );
+    const isSame = ({ identity }: Member) => identity !== undefined && identity === before.identity;
+    pair(before, [...fresh].find(({ name }) => name === requested) ?? [...fresh].find(isSame));
   }
   const renamed = [...fresh].filter(({ wasRenamed }) => wasRenamed);
   for (const before of gone) {

@@ -2,6 +2,7 @@ import type { Plan } from '../model/kind.ts';
 import type { Key, SchemaObject } from '../model/objects.ts';
 import { quoteName } from '../sql/compose.ts';
 import type { TypeFacts } from './column-type.ts';
+import { underlying } from './underlying.ts';
 
 /** One end of a conversion. */
 export interface ValueType extends TypeFacts {
@@ -30,7 +31,8 @@ const modifiers = (type: string) =>
   (/\(([\d,-]+)\)/.exec(type)?.[1] ?? '').split(',').filter(Boolean).map(Number);
 
 /** How to turn `value` of one type into another without losing anything unnoticed. */
-export function conversion(value: string, from: ValueType, to: ValueType, plan: Plan): Conversion {
+export function conversion(value: string, source: ValueType, goal: ValueType, plan: Plan): Conversion {
+  const [from, to] = [underlying(source, plan.current), underlying(goal, plan.target)];
   if (from.type === to.type || from.base === to.base) return { gentle: true };
   if (from.category === 'A' || to.category === 'A') return arrayConversion(value, from, to, plan);
   if (from.base === 'bytea' && to.category === 'S') return { using: `convert_from(${value}, 'UTF8')` };
@@ -46,6 +48,11 @@ export function conversion(value: string, from: ValueType, to: ValueType, plan: 
   }
   if (from.category === 'B' && to.category === 'N') return { using: `${value}::integer` };
   if (JSON_TYPE.test(to.base) && from.category !== 'S') return { using: `to_${to.base}(${value})` };
+
+  if (from.category === 'R' && to.category === 'R') {
+    const using = `${value}::text::${to.type}`;
+    return { using, loses: `${value} <> ${using}::text::${from.base}` };
+  }
 
   const text = JSON_TYPE.test(from.base) ? `(${value} #>> '{}')` : `${value}::text`;
   return { using: `${text}::${to.type}`, loses: roundsOnInput(text, to.base) };
@@ -78,13 +85,25 @@ function changesValue(value: string, from: ValueType, to: ValueType): string {
   return `${value} <> ${value}::${to.base}::${from.base}`;
 }
 
-/** Input functions round to the type's precision without a word. */
+/** Input functions round, and pass over a date or an offset that the type has no room for, without a word. */
 function roundsOnInput(text: string, type: string): string | undefined {
+  // No wider type reads all that these do.
+  if (type.startsWith('money')) return `${text} ~ '[.][0-9]{2,}[1-9]'`;
+  const losses = [
+    TIME_OF_DAY.test(type) && `${text} ~ '[0-9]{4}-[0-9]+-[0-9]'`,
+    /^time(stamp)?\b/.test(type) && `${text} ~ ':[0-9.]+ ?[-+][0:]*[1-9]'`,
+    roundsToPrecision(text, type),
+  ];
+  return losses.filter(Boolean).join(' OR ') || undefined;
+}
+
+function roundsToPrecision(text: string, type: string): string | undefined {
   const wider = bare(type)
     .replace(/^date\b/, 'timestamp')
     .replace(/^(real|double precision)\b/, 'numeric')
     .replace(/^char\b/, 'bpchar')
-    .replace(/^bit(?! )/, 'varbit');
+    .replace(/^bit(?! )/, 'varbit')
+    .replace(/^interval [a-z ]+/, 'interval');
   return wider === type ? undefined : `${text}::${wider} <> ${text}::${type}::${wider}`;
 }
 
@@ -102,7 +121,9 @@ function arrayConversion(value: string, from: ValueType, to: ValueType, plan: Pl
   const using = `${text}::${to.type}`;
   // Text carries attributes by position, which is right only if each one comes out under its name.
   const mixesUp = compositeOf(to, plan.target) && `to_jsonb(${value}) <> to_jsonb(${using})`;
-  return { using, loses: mixesUp || roundsOnInput(text, to.base) };
+  const hasOtherBounds =
+    from.category === 'A' && /range\[\]$/.test(to.base) && `${value} <> ${using}::text::${from.base}`;
+  return { using, loses: mixesUp || hasOtherBounds || roundsOnInput(text, to.base) };
 }
 
 type Composite = SchemaObject<

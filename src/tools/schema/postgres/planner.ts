@@ -9,10 +9,20 @@ import { lateStage, mainStage } from './stages/main.ts';
 import { movePartitionRows } from './stages/partitions.ts';
 import { refreshStage } from './stages/refresh.ts';
 import { retireObjects } from './stages/retire.ts';
+import { storeVirtualColumns } from './stages/virtual-columns.ts';
 
 export const planner: Planner = {
   renames: async (round) => afterNewSchemas(round, await planRenames(round)),
-  stages: [leaveParents, retireObjects, movePartitionRows, joinParents, mainStage, lateStage, refreshStage],
+  stages: [
+    storeVirtualColumns,
+    leaveParents,
+    retireObjects,
+    movePartitionRows,
+    joinParents,
+    mainStage,
+    lateStage,
+    refreshStage,
+  ],
   build,
   online: planOnline,
   // Which schema is the default makes no difference to whether there are probes.

@@ -83,6 +83,7 @@ async function runRounds(shadow: Shadow, { start, target, direction, judge }: Go
   while (rounds.length < MOST_ROUNDS) {
     const round: Round = {
       kinds,
+      direction,
       current: model.objects,
       target: target.objects,
       initial: start.objects,
@@ -91,7 +92,8 @@ async function runRounds(shadow: Shadow, { start, target, direction, judge }: Go
       judge,
     };
     let actions = await renames(round);
-    if (actions.length === 0) {
+    const isRenaming = actions.length > 0;
+    if (!isRenaming) {
       // From here on, renames are only hz's own tidying.
       summary ??= {
         renamed: model,
@@ -110,7 +112,7 @@ async function runRounds(shadow: Shadow, { start, target, direction, judge }: Go
     rounds.push(actions);
     await shadow.continueWith(shadow.compile(actions, 'the new migration', direction), inTransaction);
     model = await shadow.read(target);
-    refuseLoss(round, model);
+    if (!isRenaming) refuseLoss(round, model);
   }
 
   const left = compareSchemas(kinds, model.objects, target.objects);

@@ -1,5 +1,5 @@
 import { UsageError } from '../../../core/errors.ts';
-import type { Rename, RenameJudge } from '../model/dialect.ts';
+import { ASIDE, type Rename, type RenameJudge } from '../model/dialect.ts';
 
 export interface RenameOptions {
   /** Renames to make, each as `table.old=new` for a column or `old=new` for a table. */
@@ -15,7 +15,10 @@ export interface MadeRename extends Rename {
 const fullName = (owner: string | undefined, name: string) =>
   owner === undefined ? name : `${owner}.${name}`;
 
+const ownName = (name: string) => name.replace(new RegExp(`${ASIDE}("?)$`), '$1');
+
 export class Judge implements RenameJudge {
+  reusesNames = false;
   readonly made: MadeRename[] = [];
   readonly #requests: Map<string, string>;
   readonly #used = new Set<string>();
@@ -51,7 +54,7 @@ export class Judge implements RenameJudge {
   /** A column's table may be named as it was or as it is. */
   #namesFor(owner: string | undefined, name: string): string[] {
     const earlier = this.made.filter((rename) => rename.owner === undefined && rename.to === owner);
-    return [owner, ...earlier.map(({ from }) => from)].map((table) => fullName(table, name));
+    return [owner, ...earlier.map(({ from }) => from)].map((table) => fullName(table, ownName(name)));
   }
 
   requested(owner: string | undefined, from: string): string | undefined {
@@ -59,8 +62,14 @@ export class Judge implements RenameJudge {
     return owner !== undefined && to?.startsWith(`${owner}.`) ? to.slice(owner.length + 1) : to;
   }
 
+  pending(owner: string | undefined, name: string): string | undefined {
+    const to = this.#requests.size > 0 ? this.requested(owner, name) : undefined;
+    const settles = (made: Rename) => made.owner === owner && (made.from === name || made.to === name);
+    return to === undefined || this.made.some(settles) ? undefined : to;
+  }
+
   async confirm({ owner, from, to }: Rename): Promise<boolean> {
-    const question = { from: fullName(owner, from), to };
+    const question = { from: fullName(owner, ownName(from)), to };
     const flag = `${question.from}=${to}`;
     if (!this.#ask) {
       throw new UsageError(
@@ -77,8 +86,9 @@ export class Judge implements RenameJudge {
   }
 
   record(kind: string, rename: Rename): void {
+    if (ownName(rename.to) !== rename.to) return;
     for (const name of this.#namesFor(rename.owner, rename.from)) this.#used.add(name);
-    this.made.push({ kind, ...rename });
+    this.made.push({ kind, ...rename, from: ownName(rename.from) });
   }
 
   /** A misspelt rename would otherwise drop the very column that it was meant to save. */
@@ -87,7 +97,7 @@ export class Judge implements RenameJudge {
       if (this.#used.has(from)) continue;
       throw new UsageError(
         'bad_rename',
-        `Cannot rename ${from} to ${to}: the one must be gone, and the other new.`,
+        `Cannot rename ${from} to ${to}: the migrations must have the one, and the database the other.`,
         {
           hint: 'Nothing was written. `hz snapshot --test` shows what differs.',
         },

@@ -125,6 +125,15 @@ export async function snapshot(
 async function prove(shadow: Shadow, ends: Ends, { online }: SnapshotOptions) {
   const proof = await deriveBothWays(shadow, ends.known, ends.live, ends.judge);
   const { up, down } = proof;
+  if (online && ends.judge.reusesNames) {
+    throw new UsageError(
+      'bad_usage',
+      'A rename that passes a name from one thing to another cannot be made online.',
+      {
+        hint: 'Nothing was written. Snapshot it by itself, without --online.',
+      },
+    );
+  }
   const onlinePlan = online
     ? shadow.planner.online?.({ current: up.renamed.objects, target: ends.live.objects })
     : undefined;

@@ -18,7 +18,12 @@ export interface SchemaChange {
 const LONGEST_VALUE = 60;
 /** Fields of a SQLite table whose changes its columns report. */
 const REPORTED_BY_PARTS = ['columns'];
-const MEMBERS: Record<string, string> = { table: 'column', enum: 'value', composite: 'attribute' };
+const MEMBERS: Record<string, string> = {
+  table: 'column',
+  virtual_table: 'column',
+  enum: 'value',
+  composite: 'attribute',
+};
 
 export function describeRenames(renames: readonly MadeRename[]): SchemaChange[] {
   return renames.map(({ kind, owner, from, to }) => ({

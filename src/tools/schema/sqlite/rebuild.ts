@@ -44,7 +44,7 @@ function losesDigits(name: string, affinity: ReturnType<typeof affinityOf>): str
 }
 
 /** The column that is the table's rowid under another name. */
-function rowidAlias({ columns, constraints = [] }: TableSpec): Column | undefined {
+export function rowidAlias({ columns, constraints = [] }: TableSpec): Column | undefined {
   const declared = constraints
     .filter(({ type }) => type === 'PRIMARY KEY')
     .flatMap(({ column }) => toList(column));

@@ -45,7 +45,7 @@ export function numberingOf(column: Key, objects: Plan['current']): Numbering | 
   const fallback = objects.get(sibling(column, 'default'));
   if (
     !isKind(fallback, defaultKind) ||
-    !/^nextval\('[^()]*'::regclass\)$/.test(joinLines(fallback.spec.default))
+    !/^\(?nextval\('[^()]*'::regclass\)(\)::(small|big)?int(eger)?)?$/.test(joinLines(fallback.spec.default))
   )
     return undefined;
   const sequence = fallback.dependsOn

@@ -83,6 +83,7 @@ interface Row {
   schema: string;
   name: string;
   type: string;
+  printed: string;
   collation: string | null;
   not_null: boolean;
 }
@@ -90,7 +91,7 @@ interface Row {
 type Spec = Omit<v.InferOutput<typeof specSchema>, 'default' | 'checks'>;
 
 /** Its default and its checks are objects of their own, so that they can make way for a function's change. */
-export const domainKind: PostgresKind<Spec, undefined, Row> = {
+export const domainKind: PostgresKind<Spec, { type: string }, Row> = {
   name: 'domain',
   sqlName: 'DOMAIN',
   rank: 11,
@@ -98,7 +99,7 @@ export const domainKind: PostgresKind<Spec, undefined, Row> = {
 
   query: `
     SELECT t.oid, n.nspname AS schema, t.typname AS name, t.typnotnull AS not_null,
-      format_type(t.typbasetype, t.typtypmod) AS type,
+      format_type(t.typbasetype, t.typtypmod) AS type, format_type(t.oid, NULL) AS printed,
       CASE WHEN t.typcollation <> b.typcollation THEN t.typcollation::regcollation::text END AS collation
     FROM pg_type t JOIN pg_namespace n ON n.oid = t.typnamespace JOIN pg_type b ON b.oid = t.typbasetype
     WHERE t.typtype = 'd' AND t.oid >= ${USER_OID} AND n.nspname !~ '^pg_' ORDER BY n.nspname, t.typname`,
@@ -114,7 +115,7 @@ export const domainKind: PostgresKind<Spec, undefined, Row> = {
       collation: collationName(row.collation),
       not_null: row.not_null,
     }),
-    facts: undefined,
+    facts: { type: row.printed },
   }),
 
   ...namedPlanning('domain'),

@@ -156,6 +156,9 @@ export const sequenceKind: PostgresKind<SequenceSpec, Partial<ColumnPartFacts>, 
 
   ...namedPlanning('sequence'),
   isPermanent: () => true,
+  // Its position. That of a column's own sequence is carried on by whatever numbers the column next.
+  holdsData: ({ owner }) => owner === undefined,
+  losesData: () => false,
   signature: ({ spec, owner }) => owner ?? without(spec, 'schema', 'name'),
   retire: retireByRename('sequence'),
   // A serial's sequence on an existing column has its ownership as an inline part.

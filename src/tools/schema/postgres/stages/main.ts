@@ -1,3 +1,4 @@
+import { groupBy } from '../../../../core/values.ts';
 import { type Action, fill } from '../../model/actions.ts';
 import type { Round } from '../../model/dialect.ts';
 import { isKind, ofKind, type Plan, pairsOf } from '../../model/kind.ts';
@@ -11,7 +12,8 @@ import { continueNumbering } from '../kinds/column-default.ts';
 import { constraintKind } from '../kinds/constraint.ts';
 import { type Table, tableKind } from '../kinds/table.ts';
 import { toReference } from '../names.ts';
-import { orphans, partitionsByParent, tableAt, withPartitions } from './families.ts';
+import { orphans, partitionsByParent, withPartitions } from './families.ts';
+import { retiredTables } from './retire.ts';
 
 /** Creates, alters and drops everything in the order of its dependencies. */
 export function mainStage(round: Round): Action[] {
@@ -55,13 +57,7 @@ function keysAcrossLogging(plan: Plan): Key[] {
 
 /** Adds the steps that copy the rows of retired tables into their replacements. */
 function withCopies(round: Round, steps: Step[]): Step[] {
-  const copies = [...round.retired].flatMap(([oldKey, newKey]) => {
-    const [old, replacement] = [tableAt(oldKey, round.current), tableAt(newKey, round.target)];
-    // Rows of retired partitions are copied with those of their parent.
-    return old && replacement && !old.spec.partition_of && !round.current.has(newKey)
-      ? [copyRows(round, old, replacement)]
-      : [];
-  });
+  const copies = retiredTables(round).map(({ old, replacement }) => copyRows(round, old, replacement));
   for (const copy of copies) {
     const family = new Set(copy.needs.filter((key) => key.startsWith('table ')));
     const reactsToRows = ({ does, object }: Step) =>
@@ -94,8 +90,9 @@ function copyRows(round: Round, old: Table, replacement: Table): Step {
     }),
   );
   const numbering = shared.flatMap(({ before, after }) => continueNumbering(after.key, before.key, round));
-  const keysOf = (table: Table, objects: Plan['current']) =>
-    withPartitions(table, partitionsByParent(objects)).map(({ key }) => key);
+  // Child tables that stay have left the old table by now. The rows of the others count as its own.
+  const children = groupBy(ofKind(round.current.values(), tableKind), ({ facts }) => facts.parents[0]);
+  const keysOf = (table: Table, below: typeof children) => withPartitions(table, below).map(({ key }) => key);
   return {
     does: 'create',
     object: replacement,
@@ -104,13 +101,13 @@ function copyRows(round: Round, old: Table, replacement: Table): Step {
     rank: tableKind.rank + 1,
     provides: [`rows of ${replacement.key}`],
     needs: [
-      ...keysOf(replacement, round.target),
+      ...keysOf(replacement, partitionsByParent(round.target)),
       ...dependenciesOf({ ...replacement, dependsOn: columns.map(({ key }) => key) }, round.target),
       ...numbering.flatMap(({ needs }) => needs ?? []),
     ],
     removes: [],
     releases: [
-      ...keysOf(old, round.current),
+      ...keysOf(old, children),
       ...dependenciesOf({ ...old, dependsOn: shared.map(({ before }) => before.key) }, round.current),
       ...numbering.flatMap(({ releases }) => releases ?? []),
     ],

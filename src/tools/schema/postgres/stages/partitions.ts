@@ -19,7 +19,7 @@ import {
   unforceRowSecurity,
   withPartitions,
 } from './families.ts';
-import { temporaryName } from './retire.ts';
+import { retiredTables, temporaryName } from './retire.ts';
 
 const isDefault = ({ spec }: Table) => spec.partition_of?.bound === 'DEFAULT';
 
@@ -35,6 +35,10 @@ interface Layout {
   /** The default partition, if it stays one. */
   fallback: Table | undefined;
 }
+
+/** Undoing a new partition returns its rows to the default one, which is where they came from. */
+const givesBack = ({ direction }: Round, { dropped, fallback }: Layout) =>
+  direction === 'down' && fallback !== undefined && dropped.length > 0;
 
 /** Changes the partitions of one table where rows may have to move from one to another. */
 export function movePartitionRows(round: Round): Action[] {
@@ -56,7 +60,9 @@ export function movePartitionRows(round: Round): Action[] {
     };
     const gainsRoom = layout.added.length + layout.joining.length > 0;
     const mayMove =
-      layout.rebounded.length > 0 || (gainsRoom && (layout.fallback || layout.dropped.length > 0));
+      layout.rebounded.length > 0 ||
+      (gainsRoom && (layout.fallback || layout.dropped.length > 0)) ||
+      givesBack(round, layout);
     if (mayMove)
       return afterNewSchemas(round, rearrange(round, layout, withPartitions(parent, current), target));
   }
@@ -73,14 +79,17 @@ function rearrange(
   const own = ofKind(round.current.values(), columnKind).filter(({ owner }) => owner === parent.key);
   const holding = { ...referenceTo(parent.spec), name: temporaryName(parent, round, 'moving') };
   const newRoom = [...added, ...joining, ...rebounded].map(({ facts }) => `(${facts.fits})`).join(' OR ');
+  const rowsOf = (from: Table) => ({
+    ...holding,
+    from: toReference(from.spec),
+    columns: own.map(({ spec }) => spec.name),
+  });
   const moveOut = (from: Table, where: string) =>
-    fill('table', {
-      ...holding,
-      from: toReference(from.spec),
-      columns: own.map(({ spec }) => spec.name),
-      where,
-      move: true,
-    });
+    where ? fill('table', { ...rowsOf(from), where, move: true }) : [];
+  const created = added
+    .flatMap((child) => withPartitions(child, targetPartitions))
+    .filter(({ key }) => !round.current.has(key));
+  const replaced = retiredTables(round).filter(({ replacement }) => created.includes(replacement));
   const table = [parent.spec.schema, parent.spec.name]
     .flatMap((part) => (part ? quoteName(part) : []))
     .join('.');
@@ -91,14 +100,12 @@ function rearrange(
     ...silence(round, family),
     create('table', { ...holding, like: toReference(parent.spec) }),
     // Rows of a dropped partition that no new one has room for go with it.
-    ...[...dropped, ...(fallback ? [fallback] : [])].map((source) => moveOut(source, newRoom)),
-    ...rebounded.map((source) => moveOut(source, `(${source.facts.fits}) IS NOT TRUE`)),
+    ...dropped.flatMap((source) => moveOut(source, givesBack(round, layout) ? 'true' : newRoom)),
+    ...(fallback ? [fallback] : []).flatMap((source) => moveOut(source, newRoom)),
+    ...replaced.map(({ old }) => fill('table', rowsOf(old))),
+    ...rebounded.flatMap((source) => moveOut(source, `(${source.facts.fits}) IS NOT TRUE`)),
     ...[...dropped, ...rebounded].map((child) => detach(child, parent)),
-    ...added
-      .flatMap((child) => withPartitions(child, targetPartitions))
-      .flatMap(({ key, spec }) => {
-        return round.current.has(key) ? [] : create('table', spec);
-      }),
+    ...created.map(({ spec }) => create('table', spec)),
     ...[...rebounded, ...joining].map(attach),
     fill('table', {
       ...referenceTo(parent.spec),

@@ -39,6 +39,14 @@ function retire(object: SchemaObject, round: Round): Action[] {
   return kinds.get(object.kind)?.retire?.(object, name) ?? [];
 }
 
+/** The tables whose rows have yet to reach their replacements. Those of a partition go with its parent's. */
+export function retiredTables({ retired, current, target }: Round): { old: Table; replacement: Table }[] {
+  return [...retired].flatMap(([oldKey, newKey]) => {
+    const [old, replacement] = [tableAt(oldKey, current), tableAt(newKey, target)];
+    return old && replacement && !old.spec.partition_of && !current.has(newKey) ? { old, replacement } : [];
+  });
+}
+
 export function retireObjects(round: Round): Action[] {
   const namesOf = ({ claims = [] }: SchemaObject) =>
     claims.filter((claim) => /^(relation|type) name /.test(claim));

@@ -103,7 +103,9 @@ export const tableKind: SqliteKind<TableSpec> = {
     spec.columns.map((column) => `${fold(column.name)} ${normalize(column.type ?? '')}`).sort(),
   rename: (before, after) => rename('table', { name: before.spec.name, to: after.spec.name }),
   members: ({ spec }) =>
-    spec.columns.flatMap(({ name, type = '', generated }) => (generated ? [] : { name, type })),
+    spec.columns.flatMap(({ name, type = '', generated }) =>
+      generated ? [] : { name, type, identity: fold(name) },
+    ),
   renameMember: ({ spec }, column, to) => rename('table', { name: spec.name, column, to }),
   alter: (before, after) => alter('table', tableChange(before.spec, after.spec)),
   drop: ({ spec }) => drop('table', { name: spec.name }),

@@ -16,6 +16,7 @@ function createSql(spec: Spec): string {
 }
 
 const isFullText = (spec: Spec) => /^fts[345]$/i.test(spec.using);
+const isOldFullText = (spec: Spec) => /^fts[34]$/i.test(spec.using);
 const isSpatial = (spec: Spec) => /^rtree(_i32)?$/i.test(spec.using);
 
 /** A module's arguments are its columns, and its options as `name = value`. */
@@ -29,13 +30,18 @@ function layoutOf(spec: Spec): { columns: string[]; options: Map<string, string>
     if (cursor.done) continue;
     const first = cursor.name();
     if (cursor.accept('=')) options.set(fold(first), cursor.done ? '' : cursor.name());
+    else if (isOldFullText(spec) && fold(first) === 'tokenize' && !cursor.done)
+      options.set('tokenize', cursor.name());
     else columns.push(first);
   }
+  if (isOldFullText(spec) && columns.length === 0) columns.push('content');
+  const language = options.get('languageid');
+  if (language) columns.push(language);
   return { columns, options };
 }
 
 /** The table that a full-text index reads its text from, if it keeps none itself. */
-function contentTable(spec: Spec): string | undefined {
+export function contentTable(spec: Spec): string | undefined {
   return (isFullText(spec) && layoutOf(spec).options.get('content')) || undefined;
 }
 
@@ -53,12 +59,15 @@ function fillSql({ name, from, columns = [] }: v.InferOutput<typeof fillSchema>)
 }
 
 /** A virtual table cannot be altered, so its rows go through a plain table into the new one. */
-function replacement(before: Spec, after: Spec): Action[] {
+function replacement(before: Spec, after: Spec, renamed?: { from: string; to: string }): Action[] {
   const oldColumns = layoutOf(before).columns.map(fold);
-  const shared = layoutOf(after).columns.filter((column) => oldColumns.includes(fold(column)));
+  const sourceOf = (column: string) => (column === renamed?.to ? renamed.from : column);
+  const shared = layoutOf(after).columns.filter((column) => oldColumns.includes(fold(sourceOf(column))));
   const holding = `${before.name}__moving`;
   const values = isSpatial(after) ? shared : ['rowid', ...shared];
-  const selection = values.map((column) => `${quoteName(column)} AS ${quoteName(column)}`).join(', ');
+  const selection = values
+    .map((column) => `${quoteName(sourceOf(column))} AS ${quoteName(column)}`)
+    .join(', ');
   return [
     {
       action: 'sql',
@@ -69,6 +78,16 @@ function replacement(before: Spec, after: Spec): Action[] {
     fill('virtual_table', { name: after.name, from: holding, columns: values }),
     drop('table', { name: holding }),
   ];
+}
+
+function withColumnRenamed(spec: Spec, from: string, to: string): Spec {
+  const declarations = (spec.arguments ?? []).map((argument) => {
+    const cursor = Cursor.over(argument, 'sqlite');
+    const mark = cursor.accept('+') ? '+' : '';
+    const isColumn = !cursor.done && cursor.name() === from && !cursor.accept('=');
+    return isColumn ? `${mark}${quoteName(to)}` : argument;
+  });
+  return { ...spec, arguments: declarations };
 }
 
 export const virtualTableKind: SqliteKind<Spec> = {
@@ -100,10 +119,18 @@ export const virtualTableKind: SqliteKind<Spec> = {
     return (
       !keepsRows(before) ||
       !keepsRows(after) ||
+      (isSpatial(before) && fold(before.using) !== fold(after.using)) ||
       layoutOf(before).columns.some((column) => !kept.includes(fold(column)))
     );
   },
   describe: ({ spec }) => words('using', spec.using),
+  members: ({ spec }) => {
+    const { columns, options } = layoutOf(spec);
+    const isDeclared = (name: string) =>
+      name !== options.get('languageid') && !(isOldFullText(spec) && name === 'content');
+    return keepsRows(spec) ? columns.filter(isDeclared).map((name) => ({ name, type: '' })) : [];
+  },
+  renameMember: ({ spec }, from, to) => replacement(spec, withColumnRenamed(spec, from, to), { from, to }),
   signature: ({ spec }) => normalize(createSql({ ...spec, name: 'any' })),
   rename: (before, after) => rename('virtual_table', { name: before.spec.name, to: after.spec.name }),
   create: ({ spec }) => [
@@ -117,8 +144,10 @@ export const virtualTableKind: SqliteKind<Spec> = {
   alter({ spec: before }, { spec: after }) {
     const canBeRead = keepsRows(before) || contentTable(before) !== undefined;
     const isSameSort = (isFullText(before) && isFullText(after)) || (isSpatial(before) && isSpatial(after));
+    const source = contentTable(before);
+    const releases = source ? [keyOf('table', source), keyOf('view', source)] : [];
     return canBeRead && isSameSort && !contentTable(after)
-      ? [{ actions: replacement(before, after) }]
+      ? [{ actions: replacement(before, after), releases }]
       : undefined;
   },
   drop: ({ spec }) => drop('virtual_table', { name: spec.name }),

@@ -1,0 +1,2 @@
+INSERT INTO events VALUES (1, 1), (2, 2), (3, 3), (4, 4);
+INSERT INTO logs_2020 VALUES (2020);

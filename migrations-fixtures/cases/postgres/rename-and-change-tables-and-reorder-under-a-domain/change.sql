@@ -1,0 +1,10 @@
+ALTER TABLE users RENAME TO people;
+ALTER TABLE people ADD age integer;
+DROP TABLE notes;
+DROP DOMAIN checked_pair;
+DROP TYPE pair, mood;
+CREATE TYPE feeling AS ENUM ('calm', 'cross');
+CREATE TYPE pair AS (b text, a text);
+CREATE DOMAIN checked_pair AS pair;
+CREATE SCHEMA diary;
+CREATE TABLE diary.notes (mood feeling, pair checked_pair);

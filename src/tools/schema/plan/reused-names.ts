@@ -1,0 +1,24 @@
+import { ASIDE, type RenameJudge } from '../model/dialect.ts';
+
+/**
+ * The next step of requested renames in which a name passes from one thing to another: `a` becomes `b` and a new `a`
+ * comes, `b` goes and `a` takes its name, or the two swap. No comparison of schemas can see those.
+ * Without `to`, the holder of a wanted name must step aside.
+ */
+export function nextHandover(
+  judge: RenameJudge,
+  owner: string | undefined,
+  olds: ReadonlySet<string>,
+  news: ReadonlySet<string>,
+): { from: string; to?: string } | undefined {
+  const wishes = [...olds].flatMap((from) => {
+    const to = judge.pending(owner, from);
+    return to !== undefined && to !== from && news.has(to) ? { from, to } : [];
+  });
+  const handover = wishes.find(({ from, to }) => news.has(from) || olds.has(to));
+  if (!handover) return undefined;
+  judge.reusesNames = true;
+  return wishes.find(({ to }) => !olds.has(to)) ?? { from: handover.to };
+}
+
+export const aside = (name: string) => `${name}${ASIDE}`;
