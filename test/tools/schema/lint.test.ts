@@ -8,6 +8,10 @@ const START = `CREATE TABLE teams (id integer PRIMARY KEY);
   CREATE TABLE users (id integer PRIMARY KEY, name varchar(20), score numeric(6, 2), team integer);
   CREATE VIEW names AS SELECT id, name FROM users;`;
 
+const POSTGRES_START = `CREATE TYPE mood AS ENUM ('a', 'b'); CREATE DOMAIN k_size AS integer;
+  CREATE TYPE k_pair AS (a text, b text); ALTER TABLE teams ADD motto text, ADD size k_size, ADD pair k_pair;
+  CREATE TABLE k_log (id integer) PARTITION BY LIST (id); CREATE TABLE k_rest PARTITION OF k_log DEFAULT;`;
+
 /** Lints each scenario on its own copy of the tables, and gives the rules that it breaks besides those about `down`. */
 async function rulesBroken(create, scenarios, start) {
   const database = await create();
@@ -45,6 +49,7 @@ const EVERYWHERE = [
   ['ALTER TABLE users RENAME score TO points', 'breaking-change'],
   ['ALTER TABLE users RENAME TO people', 'breaking-change'],
   ['DELETE FROM users', 'data-loss'],
+  ['WITH old AS (SELECT 1 AS id) DELETE FROM users WHERE id IN (SELECT id FROM old)', 'data-loss'],
   ['UPDATE users SET team = 1', ''],
   [
     'CREATE TABLE extra (id integer NOT NULL, team integer REFERENCES teams); CREATE UNIQUE INDEX k_i ON extra (id); DELETE FROM extra',
@@ -76,6 +81,15 @@ const POSTGRES = [
   ['ALTER TABLE users ADD note text; UPDATE users SET note = name', 'long-lock'],
   ["DO 'BEGIN ALTER TABLE users DROP score; END'", 'breaking-change data-loss'],
   ['TRUNCATE users', 'data-loss'],
+  ['DO $$ BEGIN DELETE FROM ONLY public.users; END $$', 'data-loss'],
+  ['MERGE INTO users u USING teams t ON u.team = t.id WHEN MATCHED THEN DELETE', 'data-loss'],
+  ['ALTER TABLE users ADD note integer NOT NULL DEFAULT 0; ALTER TABLE users ALTER note DROP DEFAULT', ''],
+  ['ALTER TABLE teams ALTER motto TYPE varchar(3) USING motto::varchar(3)', 'data-loss table-rewrite'],
+  ['ALTER DOMAIN k_size ADD CHECK (VALUE > 0)', 'fails-on-rows long-lock'],
+  ['ALTER TYPE k_pair DROP ATTRIBUTE a', 'data-loss'],
+  ['ALTER TYPE k_pair RENAME ATTRIBUTE a TO c', ''],
+  ['CREATE INDEX ON k_log (id)', 'long-lock'],
+  ['CREATE TABLE extra PARTITION OF k_log FOR VALUES IN (1)', 'long-lock'],
   ["ALTER TYPE mood ADD VALUE 'c'", ''],
   ["ALTER TYPE mood RENAME VALUE 'a' TO 'z'", 'breaking-change'],
 ];
@@ -99,7 +113,7 @@ describe.each(ENGINES)('on $name', (engine) => {
     async () => {
       const isPostgres = engine.dialect === 'postgres';
       const scenarios = [...EVERYWHERE, ...(isPostgres ? POSTGRES : SQLITE)];
-      const start = isPostgres ? `${START} CREATE TYPE mood AS ENUM ('a', 'b');` : START;
+      const start = isPostgres ? START + POSTGRES_START : START;
       expect(await rulesBroken(engine.create, scenarios, start)).toEqual(scenarios);
     },
   );

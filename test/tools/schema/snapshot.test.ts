@@ -200,6 +200,7 @@ describe('a change that would lose something fails on the rows instead', () => {
   test.each([
     ['INTEGER', 'REAL', '9007199254740993'],
     ['TEXT', 'NUMERIC', "'1.00000000000000000001'"],
+    ['TEXT', 'INTEGER', "'1e400'"],
     ['TEXT', 'TEXT UNIQUE ON CONFLICT REPLACE', "'a'), ('a'"],
     ['TEXT', 'TEXT NOT NULL ON CONFLICT IGNORE', 'NULL'],
     ['INTEGER', 'INTEGER REFERENCES missing (id)', '1'],
@@ -214,6 +215,18 @@ test('a SQLite rebuild keeps an index that only production has', async () => {
   });
   await prod.hz.migrate();
   expect(await prod.rows("SELECT name FROM pragma_index_list('t')")).toEqual([{ name: 'hotfix' }]);
+});
+
+test('views and triggers that name what is gone do not stop a SQLite rename', async () => {
+  const { prod } = await changed(sqliteDatabase, {
+    before: `CREATE TABLE t (a TEXT); CREATE VIEW stale AS SELECT * FROM gone;
+      CREATE TRIGGER idle INSTEAD OF INSERT ON stale BEGIN SELECT 1; END`,
+    rows: "INSERT INTO t VALUES ('x')",
+    change: 'DROP TABLE t; CREATE TABLE u (a TEXT)',
+  });
+  await prod.hz.migrate();
+  expect(await prod.rows('SELECT * FROM u')).toEqual([{ a: 'x' }]);
+  expect((await prod.hz.snapshot('', { test: true })).changes).toEqual([]);
 });
 
 test("a full-text table's column can be renamed", async () => {

@@ -9,6 +9,7 @@ const GROUPS: Record<string, string> = {
   view: 'relation',
   materialized_view: 'relation',
   virtual_table: 'relation',
+  sequence: 'relation',
   function: 'routine',
   procedure: 'routine',
   aggregate: 'routine',
@@ -18,6 +19,7 @@ interface Loose {
   name: string;
   table?: string;
   values?: string[];
+  attributes?: { name: string }[];
   return_type?: string;
   partition_of?: unknown;
 }
@@ -53,8 +55,16 @@ export function breakingChanges(
     };
   }
 
-  return [...before.objects.values()].flatMap((object) => {
+  return [...before.objects.values()].flatMap((object): PlacedHazard | PlacedHazard[] => {
     const spec = object.spec as Loose;
+    if (object.kind === 'composite')
+      return droppedAttributes(object, before, after).map((attribute) => ({
+        rule: 'data-loss',
+        message: `Drops the attribute ${nameOf(object)}.${attribute} with its values.`,
+        safeWay: SAFE_WAYS.drop,
+        place: watch.placeNaming(spec.name, attribute) ?? fallbackPlace,
+      }));
+    if (object.kind === 'sequence' && object.owner) return [];
     const isNamedByCode =
       object.kind === 'enum' || (GROUPS[object.kind] && spec.return_type !== 'trigger' && !spec.partition_of);
     if (!isNamedByCode) return [];
@@ -73,6 +83,16 @@ export function breakingChanges(
         : hazard(`the column ${name}.${member}`, watch.newNameOf(plainName, member), spec.name, member),
     );
   });
+}
+
+/** Those that a type in use loses. One that gives its place to a new one is taken as renamed. */
+function droppedAttributes(type: SchemaObject, before: SchemaModel, after: SchemaModel): string[] {
+  const namesOf = (object: SchemaObject) => (object.spec as Loose).attributes?.map(({ name }) => name) ?? [];
+  const [olds, news] = [namesOf(type), namesOf(after.objects.get(type.key) ?? type)];
+  const isTaken = (index: number) => news[index] !== undefined && !olds.includes(news[index]);
+  const dropped = olds.filter((name, index) => !news.includes(name) && !isTaken(index));
+  const storesIt = ({ kind, dependsOn }: SchemaObject) => kind === 'column' && dependsOn.includes(type.key);
+  return dropped.length > 0 && [...before.objects.values()].some(storesIt) ? dropped : [];
 }
 
 function columnsByTable({ objects }: SchemaModel): Map<string | undefined, string[]> {

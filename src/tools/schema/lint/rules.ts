@@ -38,5 +38,7 @@ export const SAFE_WAYS = {
   newNotNull: 'Give it a default; or add it without NOT NULL, fill it, and set NOT NULL later.',
   fixRows: 'Fix the rows that break it first, in this migration or an earlier one.',
   scan: 'Move this step to a migration of its own, so that it does not run under the lock of an earlier step.',
+  domain: 'Fix the values first, and run this in a quiet hour: even VALIDATE keeps writers out for a domain.',
+  partition: 'Give the default partition a validated CHECK that rules out the new values first.',
   down: 'Write a "down" that gives back exactly the schema before it.',
 };

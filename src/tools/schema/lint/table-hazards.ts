@@ -8,6 +8,8 @@ export interface Circumstances {
   /** Whether a statement has updated the column, or tested its values before a conversion. */
   wasFilled(table: TableState, column: ColumnState): boolean;
   wasGuarded(table: TableState, column: ColumnState): boolean;
+  /** Whether a statement has cast it to a text type by USING, which cuts values where a plain change would fail. */
+  wasCast(table: TableState, column: ColumnState): boolean;
   /** Rules that were built or validated without keeping writers out. Failing then does no harm. */
   gentleRules: ReadonlySet<string>;
 }
@@ -40,11 +42,14 @@ export function tableHazards(
         safeWay: SAFE_WAYS.drop,
       }),
     );
+  const isRewritten = before.storage !== after.storage;
   const isEmptyColumn = (id: string) =>
     after.columns.some((column) => column.id === id && !originOf(column) && !column.fills);
   return [
     ...losses,
-    ...after.columns.flatMap((column) => columnHazards(before, originOf(column), column, circumstances)),
+    ...after.columns.flatMap((column) =>
+      columnHazards(before, originOf(column), column, { ...circumstances, isRewritten }),
+    ),
     ...after.rules
       .filter((rule) => !rule.columns.some(isEmptyColumn))
       .flatMap((rule) => ruleHazards(before, rule, circumstances)),
@@ -55,7 +60,7 @@ function columnHazards(
   table: TableState,
   before: ColumnState | undefined,
   after: ColumnState,
-  circumstances: Circumstances,
+  circumstances: Circumstances & { isRewritten: boolean },
 ): Hazard[] {
   const name = `${table.name}.${after.name}`;
   const fails = (message: string, safeWay: string): Hazard => ({ rule: 'fails-on-rows', message, safeWay });
@@ -82,7 +87,8 @@ function columnHazards(
   }
   const risk = circumstances.conversionRisk(before.type, after.type);
   const change = `Changes ${name} from ${before.type} to ${after.type}`;
-  if (risk === 'rounds' && !circumstances.wasGuarded(table, after)) {
+  const isCut = risk === 'fails' && /char\(/.test(after.type) && circumstances.wasCast(table, after);
+  if ((risk === 'rounds' || isCut) && !circumstances.wasGuarded(table, after)) {
     hazards.push({
       rule: 'data-loss',
       message: `${change}, which rounds or cuts values.`,
@@ -92,7 +98,8 @@ function columnHazards(
     hazards.push(fails(`${change}, which fails on a value that does not fit.`, SAFE_WAYS.conversion));
   }
   const removed = before.values?.filter((value) => after.values && !after.values.includes(value)) ?? [];
-  if (removed.length > 0 && after.values?.length !== before.values?.length) {
+  // A value that is only renamed leaves the table as it is.
+  if (removed.length > 0 && circumstances.isRewritten) {
     hazards.push(
       fails(
         `Takes ${removed.join(', ')} from the values of ${name}, which fails if a row has one.`,

@@ -1,17 +1,10 @@
 import { equal } from '../model/compare.ts';
 import type { PlacedStatement } from '../model/dialect.ts';
 import type { Effects, Observer, RuleState, TableState } from '../model/observation.ts';
-import { type DialectName, leadingKeywords, tokenize, unquote } from '../sql/tokens.ts';
+import type { DialectName } from '../sql/tokens.ts';
 import { type Hazard, type PlacedHazard, SAFE_WAYS } from './rules.ts';
+import { deletesRows, ownName, type Seen, see } from './statement.ts';
 import { type Circumstances, tableHazards } from './table-hazards.ts';
-
-interface Seen extends PlacedStatement {
-  start: string;
-  /** Its names and keywords, in lower case. */
-  words: string[];
-}
-
-const ownName = (table: TableState) => table.name.slice(table.name.indexOf('.') + 1).toLowerCase();
 
 /** Follows one migration statement by statement. It speaks only of tables that stood before the migration. */
 export class Watch {
@@ -21,6 +14,8 @@ export class Watch {
   readonly #now: Map<string, TableState>;
   /** Tables whose rows were read into another one. */
   readonly #copied = new Set<string>();
+  /** Columns that were added with a default, which may have been dropped since. */
+  readonly #bornFilled = new Set<string>();
   readonly #gentleRules = new Set<string>();
   readonly #statements: Seen[] = [];
   readonly #events: PlacedHazard[] = [];
@@ -40,17 +35,21 @@ export class Watch {
     inTransaction: boolean,
   ): Promise<void> {
     const effects = await this.#observer.observe(run, inTransaction);
-    const words = Array.from(tokenize(statement.sql, this.#dialect), (token) => unquote(token).toLowerCase());
-    const seen = { ...statement, start: leadingKeywords(statement.sql, this.#dialect), words };
+    const seen = see(statement, this.#dialect);
     this.#statements.push(seen);
 
     for (const { id } of this.#original) {
       const table = this.#now.get(id);
-      if (!table || !(effects.tables.has(id) || words.includes(ownName(table)))) continue;
+      if (!table || !(effects.tables.has(id) || seen.words.includes(ownName(table)))) continue;
       for (const hazard of this.#eventsOf(table, seen, effects))
         this.#events.push({ ...hazard, place: statement.place });
     }
     for (const [id, table] of effects.tables) {
+      const known = this.#now.get(id)?.columns ?? [];
+      for (const column of table?.columns ?? []) {
+        if (column.fills && !known.some((old) => old.id === column.id))
+          this.#bornFilled.add(`${id} ${column.id}`);
+      }
       if (table) this.#now.set(id, table);
       else this.#now.delete(id);
     }
@@ -59,7 +58,8 @@ export class Watch {
     }
   }
 
-  #eventsOf(before: TableState, { start, words }: Seen, effects: Effects): Hazard[] {
+  #eventsOf(before: TableState, seen: Seen, effects: Effects): Hazard[] {
+    const { start, words } = seen;
     const after = effects.tables.get(before.id) ?? before;
     const name = this.#original.find(({ id }) => id === before.id)?.name;
     const follows = (word: string) =>
@@ -68,9 +68,10 @@ export class Watch {
       );
 
     if (/^(INSERT|WITH|CREATE TABLE)/.test(start) && follows('from')) this.#copied.add(before.id);
-    const isEmptied =
-      start.startsWith('TRUNCATE') && (before.storage !== after.storage || words.includes(ownName(before)));
-    if (isEmptied || (start.startsWith('DELETE') && words.slice(2, 6).includes(ownName(before)))) {
+    const isEmptied = start.startsWith('TRUNCATE')
+      ? before.storage !== after.storage || words.includes(ownName(before))
+      : words.includes('truncate') && before.storage !== after.storage;
+    if (isEmptied || deletesRows(seen, before)) {
       return [{ rule: 'data-loss', message: `Deletes rows of ${name}.`, safeWay: SAFE_WAYS.drop }];
     }
     if (before.storage !== after.storage) {
@@ -90,6 +91,17 @@ export class Watch {
       if (this.#dialect === 'postgres') for (const rule of added) this.#gentleRules.add(rule.id);
       return [];
     }
+    const wasScanned = effects.scanned.has(before.id);
+    if (wasScanned && start.startsWith('ALTER DOMAIN')) return domainHazards(name);
+    if (
+      wasScanned &&
+      start.startsWith('CREATE') &&
+      words.includes('partition') &&
+      !words.includes(ownName(before))
+    ) {
+      const message = `Keeps everyone out of ${name} while it looks for rows that belong in the new partition.`;
+      return [{ rule: 'long-lock', message, safeWay: SAFE_WAYS.partition }];
+    }
     // An empty table's foreign key is checked without a scan, as a full one's is not.
     const isOldColumn = (id: string) => before.columns.some((column) => column.id === id);
     const checksKey = added.some((rule) => rule.kind === 'foreign key' && rule.columns.some(isOldColumn));
@@ -100,7 +112,7 @@ export class Watch {
       (!equal(before, after) && !onlyGainsColumns) ||
       /^(UPDATE|REINDEX)/.test(start) ||
       words.includes('attach');
-    return checksKey || (isAboutIt && effects.scanned.has(before.id))
+    return checksKey || (isAboutIt && wasScanned)
       ? [lockHazard(name ?? before.name, before, after, added[0])]
       : [];
   }
@@ -112,17 +124,24 @@ export class Watch {
   }
 
   #stateHazards(): Hazard[] {
-    const touches = (pattern: RegExp) => (table: TableState, column: { name: string }) =>
-      this.#statements.some(({ sql, start }) => {
-        const text = sql.toLowerCase();
-        return (
-          pattern.test(start) && text.includes(ownName(table)) && text.includes(column.name.toLowerCase())
-        );
-      });
+    const touches =
+      (pattern: RegExp, content = /^/) =>
+      (table: TableState, column: { name: string }) =>
+        this.#statements.some(({ sql, start }) => {
+          const text = sql.toLowerCase();
+          return (
+            pattern.test(start) &&
+            content.test(text) &&
+            text.includes(ownName(table)) &&
+            text.includes(column.name.toLowerCase())
+          );
+        });
     const circumstances: Circumstances = {
       isPostgres: this.#dialect === 'postgres',
       conversionRisk: this.#observer.conversionRisk,
-      wasFilled: touches(/^UPDATE/),
+      wasFilled: (table, column) =>
+        this.#bornFilled.has(`${table.id} ${column.id}`) || touches(/^UPDATE/)(table, column),
+      wasCast: touches(/^ALTER/, /\busing\b[^;]*(::|\bas\s)\s*(var)?char/),
       wasGuarded: touches(/^DO/),
       gentleRules: this.#gentleRules,
     };
@@ -165,6 +184,22 @@ export class Watch {
     }));
     return [...this.#events, ...states];
   }
+}
+
+function domainHazards(table: string | undefined): Hazard[] {
+  const safeWay = SAFE_WAYS.domain;
+  return [
+    {
+      rule: 'long-lock',
+      message: `Keeps writers out of ${table} while it checks a domain's values.`,
+      safeWay,
+    },
+    {
+      rule: 'fails-on-rows',
+      message: `Tightens a domain, which fails if ${table} has a value that breaks it.`,
+      safeWay,
+    },
+  ];
 }
 
 function lockHazard(

@@ -33,9 +33,11 @@ const TABLES = `
   WHERE c.relkind IN ('r', 'p', 'm') AND c.oid >= ${USER_OID} AND c.relpersistence <> 't'
     AND ($1::oid[] IS NULL OR c.oid = ANY ($1))`;
 
+/** A partition's scans count for the tables above it too. */
 const SCANS = `
-  SELECT oid::text AS id, pg_stat_get_xact_numscans(oid)::text AS scans FROM pg_class
-  WHERE oid >= ${USER_OID} AND relkind IN ('r', 'm') AND pg_stat_get_xact_numscans(oid) > 0`;
+  SELECT coalesce(a.relid::oid, c.oid)::text AS id, sum(pg_stat_get_xact_numscans(c.oid))::text AS scans
+  FROM pg_class c LEFT JOIN pg_partition_ancestors(c.oid) a ON true
+  WHERE c.oid >= ${USER_OID} AND c.relkind IN ('r', 'm') AND pg_stat_get_xact_numscans(c.oid) > 0 GROUP BY 1`;
 
 const LOCKS = `
   SELECT relation::text AS id, bool_or(mode = ANY ($1)) AS blocks FROM pg_locks

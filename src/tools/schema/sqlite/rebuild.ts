@@ -38,7 +38,8 @@ function losesDigits(name: string, affinity: ReturnType<typeof affinityOf>): str
   const isNumeric = `typeof(${value}) = 'text' AND CAST(${value} AS NUMERIC) = ${value}`;
   const becomesFloat =
     affinity === 'REAL' ? '' : ` AND CAST(CAST(${value} AS INTEGER) AS TEXT) <> trim(${value})`;
-  const longText = `${isNumeric}${becomesFloat} AND length(trim(replace(${value}, '.', ''), ' +-0')) > 15`;
+  const isTooMuch = `length(trim(replace(${value}, '.', ''), ' +-0')) > 15 OR abs(CAST(${value} AS REAL)) = 9e999`;
+  const longText = `${isNumeric}${becomesFloat} AND (${isTooMuch})`;
   const longInteger = `typeof(${value}) = 'integer' AND CAST(CAST(${value} AS REAL) AS INTEGER) <> ${value}`;
   return affinity === 'REAL' ? `(${longText}) OR (${longInteger})` : longText;
 }

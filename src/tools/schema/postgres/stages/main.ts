@@ -3,6 +3,7 @@ import { type Action, fill } from '../../model/actions.ts';
 import type { Round } from '../../model/dialect.ts';
 import { isKind, ofKind, type Plan, pairsOf } from '../../model/kind.ts';
 import { compact, type Key, partKey, type SchemaObject } from '../../model/objects.ts';
+import { joinLines } from '../../model/specs.ts';
 import { dependenciesOf } from '../../plan/changes.ts';
 import type { Step } from '../../plan/steps.ts';
 import { planStructure } from '../../plan/structure.ts';
@@ -10,6 +11,7 @@ import { referenceTo } from '../kind.ts';
 import { columnConversion, columnKind } from '../kinds/column.ts';
 import { continueNumbering } from '../kinds/column-default.ts';
 import { constraintKind } from '../kinds/constraint.ts';
+import { functionKind } from '../kinds/routine.ts';
 import { type Table, tableKind } from '../kinds/table.ts';
 import { toReference } from '../names.ts';
 import { orphans, partitionsByParent, withPartitions } from './families.ts';
@@ -19,7 +21,10 @@ import { retiredTables } from './retire.ts';
 export function mainStage(round: Round): Action[] {
   const plan = { ...round, target: treatOrphansAsLoners(round) };
   const copies = (steps: Step[]) => withCopies(round, steps);
-  return planStructure(round.kinds, plan, { forced: keysAcrossLogging(round), amend: copies }).actions;
+  return planStructure(round.kinds, plan, {
+    forced: [...keysAcrossLogging(round), ...outdatedIndexes(round)],
+    amend: copies,
+  }).actions;
 }
 
 /** Comments, grants, and what a child table has differently from its parent. */
@@ -52,6 +57,20 @@ function keysAcrossLogging(plan: Plan): Key[] {
       ({ owner = '', facts }) =>
         keys.has(owner) && facts.references !== owner && keys.has(facts.references ?? ''),
     )
+    .map(({ key }) => key);
+}
+
+/** An index holds what its functions gave when each row was written, and would miss rows under their new bodies. */
+function outdatedIndexes({ current, target }: Plan): Key[] {
+  const bodyOf = (object: SchemaObject | undefined) =>
+    isKind(object, functionKind)
+      ? joinLines(object.spec.body ?? object.spec.sql_body ?? '')
+          .trim()
+          .replace(/\s+/g, ' ')
+      : undefined;
+  const isRewritten = (key: Key) => bodyOf(current.get(key)) !== bodyOf(target.get(key));
+  return [...current.values()]
+    .filter(({ kind, follows, dependsOn }) => kind === 'index' && !follows && dependsOn.some(isRewritten))
     .map(({ key }) => key);
 }
 

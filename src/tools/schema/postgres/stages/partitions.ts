@@ -62,6 +62,7 @@ export function movePartitionRows(round: Round): Action[] {
     const mayMove =
       layout.rebounded.length > 0 ||
       (gainsRoom && (layout.fallback || layout.dropped.length > 0)) ||
+      layout.added.some(({ key }) => tableAt(key, round.initial)?.spec.partition_of) ||
       givesBack(round, layout);
     if (mayMove)
       return afterNewSchemas(round, rearrange(round, layout, withPartitions(parent, current), target));

@@ -1,10 +1,9 @@
-import * as v from 'valibot';
 import { alter, drop, eachNamed, rename, verb } from '../../model/actions.ts';
 import { changedFields, equal } from '../../model/compare.ts';
 import { compact, keyOf, nonEmpty } from '../../model/objects.ts';
-import { name } from '../../model/specs.ts';
 import { quoteName, words } from '../../sql/compose.ts';
 import { fold, normalize, relationName, type SqliteKind } from '../kind.ts';
+import { renameSchema, renameSql } from '../rename.ts';
 import { alterTableSql } from '../table-change.ts';
 import { parseTable } from '../table-parser.ts';
 import {
@@ -20,20 +19,6 @@ const COLUMN_FIELDS = [
   ...(['type', 'not_null', 'on_conflict', 'primarykey', 'autoincrement'] as const),
   ...(['default', 'collation', 'generated', 'virtual'] as const),
 ];
-
-export const renameSchema = v.strictObject({ name, to: name, column: v.optional(name) });
-
-export function renameSql(spec: v.InferOutput<typeof renameSchema>): string[] {
-  const statement = (from: string, to: string) => `ALTER TABLE ${quoteName(from)} RENAME TO ${quoteName(to)}`;
-  if (spec.column)
-    return [
-      `ALTER TABLE ${quoteName(spec.name)} RENAME COLUMN ${quoteName(spec.column)} TO ${quoteName(spec.to)}`,
-    ];
-  // To SQLite, a name in other letter case is taken.
-  if (fold(spec.name) === fold(spec.to))
-    return [statement(spec.name, '_hz_renamed'), statement('_hz_renamed', spec.to)];
-  return [statement(spec.name, spec.to)];
-}
 
 /** The constraints of `own` that `others` lacks. A table may have the same one twice. */
 function onlyIn(own: Constraint[] = [], others: Constraint[] = []): Constraint[] | undefined {

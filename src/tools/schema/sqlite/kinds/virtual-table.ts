@@ -5,7 +5,7 @@ import { name, names } from '../../model/specs.ts';
 import { quoteName, quoteNames, words } from '../../sql/compose.ts';
 import { Cursor } from '../../sql/cursor.ts';
 import { fold, normalize, relationName, type SqliteKind } from '../kind.ts';
-import { renameSchema, renameSql } from './table.ts';
+import { renameSchema, renameSql } from '../rename.ts';
 
 const specSchema = v.strictObject({ name, using: name, arguments: v.optional(v.array(v.string())) });
 type Spec = v.InferOutput<typeof specSchema>;
@@ -44,6 +44,9 @@ function layoutOf(spec: Spec): { columns: string[]; options: Map<string, string>
 export function contentTable(spec: Spec): string | undefined {
   return (isFullText(spec) && layoutOf(spec).options.get('content')) || undefined;
 }
+
+const isDerived = (spec: Spec) =>
+  contentTable(spec) !== undefined || /^fts(5vocab|4aux|3tokenize)$/i.test(spec.using);
 
 /** Whether its rows can be read back out of it. A contentless index keeps its words and nothing else. */
 const keepsRows = (spec: Spec) =>
@@ -112,9 +115,9 @@ export const virtualTableKind: SqliteKind<Spec> = {
   },
 
   comparable: (spec) => normalize(createSql(spec)),
-  holdsData: ({ spec }) => !contentTable(spec) && !/^fts(5vocab|4aux|3tokenize)$/i.test(spec.using),
+  holdsData: ({ spec }) => !isDerived(spec),
   losesData: ({ spec: before }, { spec: after }) => {
-    if (contentTable(before)) return false;
+    if (isDerived(before)) return false;
     const kept = layoutOf(after).columns.map(fold);
     return (
       !keepsRows(before) ||

@@ -1,0 +1,1 @@
+CREATE OR REPLACE FUNCTION slug(name text) RETURNS text IMMUTABLE LANGUAGE sql AS 'SELECT lower(name)';
