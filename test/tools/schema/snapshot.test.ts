@@ -317,6 +317,17 @@ describe('PostgreSQL', () => {
     expect(await json('schema')).toMatchObject({ actions: [], unsupported: [] });
   });
 
+  test('settings that no spec has a field for are named', async () => {
+    const { dev } = await team(postgresDatabase);
+    await dev.exec(`CREATE TABLE a (id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY, up integer REFERENCES a);
+      ALTER TABLE a DISABLE TRIGGER ALL; ALTER SEQUENCE a_id_seq AS smallint; COMMENT ON TYPE a IS 'A row'`);
+    expect((await dev.hz.getSchema()).unsupported).toEqual([
+      'the comment on type public.a',
+      'the switched-off checks of a_up_fkey on a',
+      'the type or logging of the sequence a_id_seq',
+    ]);
+  });
+
   test('a migration that cannot be proven is not written', async () => {
     const database = await postgresDatabase();
     const { hz, root } = migrationProject(database);

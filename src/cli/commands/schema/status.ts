@@ -19,7 +19,8 @@ const ADVICE: Partial<Record<VersionState, (number: number) => string>> = {
   missing: (number) =>
     `Restore its file, run \`hz rollback --version ${number}\`, or \`hz mark ${number} --forget\`.`,
   interrupted: (number) =>
-    `It ran without a transaction. Finish it by hand and run \`hz mark ${number}\`, or undo it and add --forget.`,
+    `It ran without a transaction. Finish it by hand and run \`hz mark ${number}\`, or undo it and add --forget.\n` +
+    '  If it only builds or drops indexes CONCURRENTLY, it is enough to fix the cause and run it again.',
 };
 
 function render({ style }: Output, { versions }: Status): string {

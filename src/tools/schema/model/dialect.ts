@@ -113,9 +113,6 @@ export interface Rename {
   to: string;
 }
 
-/** Ends the name of something that gave up its own to a rename. */
-export const ASIDE = '__aside';
-
 /** Knows what the user said about renames, and keeps track of those that are made. */
 export interface RenameJudge {
   /** The new name that the user gave for this one, if any. */

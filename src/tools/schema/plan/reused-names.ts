@@ -1,4 +1,4 @@
-import { ASIDE, type RenameJudge } from '../model/dialect.ts';
+import type { RenameJudge } from '../model/dialect.ts';
 
 /**
  * The next step of requested renames in which a name passes from one thing to another: `a` becomes `b` and a new `a`
@@ -21,4 +21,6 @@ export function nextHandover(
   return wishes.find(({ to }) => !olds.has(to)) ?? { from: handover.to };
 }
 
-export const aside = (name: string) => `${name}${ASIDE}`;
+/** The name of something while it has given up its own to a rename, and back. */
+export const aside = (name: string) => `${name}__aside`;
+export const withoutAside = (name: string) => name.replace(/__aside("?)$/, '$1');

@@ -45,11 +45,29 @@ export const ODDITIES_QUERY = `
   SELECT c.relnamespace::regnamespace::text, format('the settings of column %I of %s', a.attname, c.oid::regclass)
   FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid JOIN pg_type t ON t.oid = a.atttypid
   WHERE c.oid >= ${USER_OID} AND c.relkind IN ('m', 'i', 'I') AND a.attnum > 0
-    AND (a.attstattarget >= 0 OR c.relkind = 'm' AND (a.attstorage <> t.typstorage OR ${COLUMN_OPTIONS} IS NOT NULL))
+    AND (a.attstattarget >= 0 OR c.relkind = 'm' AND (a.attstorage <> t.typstorage OR a.attcompression <> '' OR ${COLUMN_OPTIONS} IS NOT NULL))
   UNION ALL
   SELECT c.relnamespace::regnamespace::text, format('the firing of trigger %I on the partition %s', g.tgname, c.oid::regclass)
   FROM pg_trigger g JOIN pg_trigger p ON p.oid = g.tgparentid JOIN pg_class c ON c.oid = g.tgrelid
   WHERE g.tgenabled <> p.tgenabled AND NOT p.tgisinternal
+  UNION ALL
+  SELECT DISTINCT c.relnamespace::regnamespace::text, format('the switched-off checks of %I on %s', k.conname, c.oid::regclass)
+  FROM pg_trigger g JOIN pg_constraint k ON k.oid = g.tgconstraint JOIN pg_class c ON c.oid = g.tgrelid
+  WHERE g.tgisinternal AND g.tgenabled IN ('D', 'R')
+  UNION ALL
+  SELECT c.relnamespace::regnamespace::text, format('the TOAST settings of %s', c.oid::regclass)
+  FROM pg_class c JOIN pg_class toast ON toast.oid = c.reltoastrelid WHERE c.relkind = 'm' AND toast.reloptions IS NOT NULL
+  UNION ALL
+  SELECT c.relnamespace::regnamespace::text, format('the type or logging of the sequence %s', c.oid::regclass)
+  FROM pg_sequence s JOIN pg_class c ON c.oid = s.seqrelid
+  JOIN pg_depend d ON d.classid = 'pg_class'::regclass AND d.objid = c.oid AND d.deptype = 'i'
+  JOIN pg_attribute a ON (a.attrelid, a.attnum) = (d.refobjid, d.refobjsubid) JOIN pg_class t ON t.oid = a.attrelid
+  WHERE s.seqtypid <> a.atttypid OR c.relpersistence = 'u' AND t.relpersistence = 'p'
+  UNION ALL
+  SELECT o.schema, format('the comment on %s %s', o.type, o.identity)
+  FROM pg_description x, pg_identify_object(x.classoid, x.objoid, 0) o
+  WHERE x.objoid >= ${USER_OID} AND x.classoid IN ('pg_type'::regclass, 'pg_proc'::regclass, 'pg_trigger'::regclass)
+    AND (SELECT bool_or(deptype IN ('i', 'P')) AND NOT bool_or(deptype = 'e') FROM pg_depend WHERE (classid, objid) = (x.classoid, x.objoid))
   UNION ALL
   SELECT o.schema, format('the security label on %s %s', o.type, o.identity)
   FROM pg_seclabel l, pg_identify_object(l.classoid, l.objoid, l.objsubid) o`;

@@ -63,15 +63,18 @@ export function titleOf(item: HistoryItem): string {
 }
 
 export function refuseInterrupted(item: HistoryItem): never {
-  const { direction, reason } = item.entry?.interrupted ?? {};
+  const { direction, reason, resumable } = item.entry?.interrupted ?? {};
   const how = reason ? `failed: ${reason}` : 'was cut off; hz cannot tell how far it got.';
+  const byHand =
+    `Look at the database and bring it to one end by hand. Then say which: \`hz mark ${item.number}\` if ` +
+    `the migration is now fully applied, \`hz mark ${item.number} --forget\` if none of it is.`;
   throw new HzError(
     'interrupted_migration',
     `Migration ${titleOf(item)} was interrupted. Its "${direction}" ran without a transaction and ${how}`,
     {
-      hint:
-        `Look at the database and bring it to one end by hand. Then say which: \`hz mark ${item.number}\` if ` +
-        `the migration is now fully applied, \`hz mark ${item.number} --forget\` if none of it is.`,
+      hint: resumable
+        ? `Fix the cause, and run \`hz ${direction === 'up' ? 'migrate' : 'rollback'}\` again: it goes on where it stopped.`
+        : byHand,
     },
   );
 }

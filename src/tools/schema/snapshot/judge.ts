@@ -1,5 +1,6 @@
 import { UsageError } from '../../../core/errors.ts';
-import { ASIDE, type Rename, type RenameJudge } from '../model/dialect.ts';
+import type { Rename, RenameJudge } from '../model/dialect.ts';
+import { withoutAside } from '../plan/reused-names.ts';
 
 export interface RenameOptions {
   /** Renames to make, each as `table.old=new` for a column or `old=new` for a table. */
@@ -14,8 +15,6 @@ export interface MadeRename extends Rename {
 
 const fullName = (owner: string | undefined, name: string) =>
   owner === undefined ? name : `${owner}.${name}`;
-
-const ownName = (name: string) => name.replace(new RegExp(`${ASIDE}("?)$`), '$1');
 
 export class Judge implements RenameJudge {
   reusesNames = false;
@@ -54,7 +53,7 @@ export class Judge implements RenameJudge {
   /** A column's table may be named as it was or as it is. */
   #namesFor(owner: string | undefined, name: string): string[] {
     const earlier = this.made.filter((rename) => rename.owner === undefined && rename.to === owner);
-    return [owner, ...earlier.map(({ from }) => from)].map((table) => fullName(table, ownName(name)));
+    return [owner, ...earlier.map(({ from }) => from)].map((table) => fullName(table, withoutAside(name)));
   }
 
   requested(owner: string | undefined, from: string): string | undefined {
@@ -69,7 +68,7 @@ export class Judge implements RenameJudge {
   }
 
   async confirm({ owner, from, to }: Rename): Promise<boolean> {
-    const question = { from: fullName(owner, ownName(from)), to };
+    const question = { from: fullName(owner, withoutAside(from)), to };
     const flag = `${question.from}=${to}`;
     if (!this.#ask) {
       throw new UsageError(
@@ -86,9 +85,9 @@ export class Judge implements RenameJudge {
   }
 
   record(kind: string, rename: Rename): void {
-    if (ownName(rename.to) !== rename.to) return;
+    if (withoutAside(rename.to) !== rename.to) return;
     for (const name of this.#namesFor(rename.owner, rename.from)) this.#used.add(name);
-    this.made.push({ kind, ...rename, from: ownName(rename.from) });
+    this.made.push({ kind, ...rename, from: withoutAside(rename.from) });
   }
 
   /** A misspelt rename would otherwise drop the very column that it was meant to save. */

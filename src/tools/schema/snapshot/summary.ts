@@ -2,6 +2,7 @@ import { canonicalJson, isRecord } from '../../../core/values.ts';
 import { type Difference, equal, isInherited } from '../model/compare.ts';
 import { type Kinds, kindOf } from '../model/kind.ts';
 import { nameOf, type SchemaObject } from '../model/objects.ts';
+import { withoutAside } from '../plan/reused-names.ts';
 import type { MadeRename } from './judge.ts';
 
 /** One line of what differs between two schemas. */
@@ -58,7 +59,7 @@ export function describeDifferences(kinds: Kinds, differences: readonly Differen
 function describe(kinds: Kinds, { before, after }: Difference): SchemaChange[] {
   const object = (after ?? before) as SchemaObject;
   const kind = kindOf(kinds, object);
-  const common = { kind: object.kind, name: nameOf(object) };
+  const common = { kind: object.kind, name: withoutAside(nameOf(object)) };
   if (!before)
     return [
       { change: 'create', ...common, detail: shorten(kind.describe?.(object) ?? ''), dropsData: false },

@@ -140,7 +140,7 @@ export const indexKind: PostgresKind<IndexSpec, undefined, Row> = {
   },
 
   survivesTypeChange: () => true,
-  signature: ({ spec }) => without(spec, 'name'),
+  signature: ({ spec }) => without(spec, 'name', 'options'),
   rename: ({ spec }, after) => rename('index', { ...referenceTo(spec), to: after.spec.name }),
   drop: ({ spec, schema }) =>
     drop('index', referenceTo(spec.name.includes('.') ? { ...spec, schema } : spec)),
