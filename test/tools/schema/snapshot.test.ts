@@ -116,6 +116,13 @@ describe.each(DATABASES)('on $name', ({ create }) => {
     await expect(changed(create, { ...change, options: {} })).rejects.toThrow('a is gone, and b is new');
   });
 
+  test('a rename between two columns that both stay is refused', async () => {
+    const slip = { before: 'CREATE TABLE t (a text, b text)', change: 'ALTER TABLE t ADD c integer' };
+    await expect(changed(create, { ...slip, options: { renames: ['t.a=b'] } })).rejects.toThrow(
+      'Cannot rename t.a',
+    );
+  });
+
   test('a name can pass from one column or table to another, and back', async () => {
     const { prod } = await changed(create, {
       before: 'CREATE TABLE t (a text, b text, price text, cents text); CREATE TABLE log (line text)',

@@ -15,7 +15,12 @@ export function nextHandover(
     const to = judge.pending(owner, from);
     return to !== undefined && to !== from && news.has(to) ? { from, to } : [];
   });
-  const handover = wishes.find(({ from, to }) => news.has(from) || olds.has(to));
+  // A lone request between two names that both stay is a slip, and would drop the second for nothing.
+  const isLinked = (from: string, to: string) =>
+    wishes.some((other) => other.from === to || other.to === from);
+  const handover = wishes.find(({ from, to }) =>
+    news.has(from) && olds.has(to) ? isLinked(from, to) : news.has(from) || olds.has(to),
+  );
   if (!handover) return undefined;
   judge.reusesNames = true;
   return wishes.find(({ to }) => !olds.has(to)) ?? { from: handover.to };

@@ -73,7 +73,7 @@ export function refuseInterrupted(item: HistoryItem): never {
     `Migration ${titleOf(item)} was interrupted. Its "${direction}" ran without a transaction and ${how}`,
     {
       hint: resumable
-        ? `Fix the cause, and run \`hz ${direction === 'up' ? 'migrate' : 'rollback'}\` again: it goes on where it stopped.`
+        ? `Fix the cause, and run \`hz ${direction === 'up' ? 'migrate' : 'rollback'}\` again: it goes on where it stopped.\nOr: ${byHand}`
         : byHand,
     },
   );

@@ -96,7 +96,7 @@ export class Judge implements RenameJudge {
       if (this.#used.has(from)) continue;
       throw new UsageError(
         'bad_rename',
-        `Cannot rename ${from} to ${to}: the migrations must have the one, and the database the other.`,
+        `Cannot rename ${from} to ${to}: the one must be gone, or the other new.`,
         {
           hint: 'Nothing was written. `hz snapshot --test` shows what differs.',
         },
