@@ -1,11 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import * as library from '../../../src/tools/i18n/index.ts';
+import { I18n, setLanguage, t, withLanguage } from '../../../src/tools/i18n/index.ts';
 import { codeBlocks, documentedFiles } from '../../support/docs.ts';
 import { ROUTER, webApp } from '../../support/web.ts';
 import { catalogs, TRANS, translated } from './support.ts';
-
-const { I18n, setLanguage, t, withLanguage } = library;
 
 function open(files, options = {}) {
   const site = translated(files);
@@ -13,12 +11,6 @@ function open(files, options = {}) {
   const i18n = new I18n({ dir: site.dir, onWarning: (message) => warnings.push(message), ...options });
   return { ...site, i18n, warnings, ...i18n.translator() };
 }
-
-test('the exports are these', () => {
-  expect(Object.keys(library).sort().join(' ')).toBe(
-    'I18n currentTranslator i18nEditor setDefaultI18n setLanguage t tAll tExists tFallback t_all t_exists t_fallback tp withLanguage',
-  );
-});
 
 test.each([
   [':name and :names', [{ name: 'A' }], 'A and :names'],

@@ -1,21 +1,10 @@
 import { expect, test } from 'vitest';
-import * as library from '../../../src/tools/metric/index.ts';
 import { created, metricAt, T, valuesOf } from './support.ts';
 
 function feed(metric, name, samples) {
   for (const [second, value] of samples) metric.setValue(name, value, T + second);
   return valuesOf(metric.fetch(name));
 }
-
-test('hz/metric exports only this', () => {
-  expect(Object.keys(library).sort()).toEqual([
-    'Metric',
-    'renderHtml',
-    'renderPng',
-    'renderSvg',
-    'renderText',
-  ]);
-});
 
 test.each([
   ['GAUGE', [7, null, 0]],

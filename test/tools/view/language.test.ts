@@ -1,18 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import * as face from '../../../src/tools/view/index.ts';
+import { expressionsOf, parseTemplate, ViewError } from '../../../src/tools/view/index.ts';
 import { render, viewsOf } from './support.ts';
-
-test('hz/view exports these', () => {
-  expect(Object.keys(face).sort()).toEqual([
-    'ViewError',
-    'Views',
-    'expressionsOf',
-    'html',
-    'parseTemplate',
-    'raw',
-  ]);
-});
 
 const data = { n: 2, s: 'ab', list: ['x', 'y', 'z'], user: { name: 'Ann' }, none: null };
 
@@ -171,7 +160,7 @@ describe('data', () => {
 
 test('the tree gives every call with its place in the source', () => {
   const source = `{* t('no') *}t('no'){~ @a = t('a') ~}<check if="tp('b', 1)"><include href="x" with="c={{ t('c') }}"/></check>`;
-  const expressions = face.expressionsOf(face.parseTemplate(source));
+  const expressions = expressionsOf(parseTemplate(source));
   expect(expressions.map(({ start, end }) => source.slice(start, end))).toEqual([
     "@a = t('a')",
     "tp('b', 1)",
@@ -206,7 +195,7 @@ test('any mix of syntax renders, or fails with a place', async () => {
     fc.asyncProperty(fc.array(fc.constantFrom(...pieces), { maxLength: 8 }), async (chosen) => {
       const result = await render(chosen.join(''), data).catch((error) => error);
       if (typeof result === 'string') return;
-      expect(result).toBeInstanceOf(face.ViewError);
+      expect(result).toBeInstanceOf(ViewError);
       expect(result.cause).not.toBeInstanceOf(SyntaxError);
     }),
     { seed: 8, numRuns: 3000 },

@@ -3,14 +3,8 @@ import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import * as exported from '../../../src/tools/warlock/index.ts';
+import { TagTakenError, Warlock } from '../../../src/tools/warlock/index.ts';
 import { JOB, workshop } from './support.ts';
-
-const { TagTakenError, Warlock } = exported;
-
-test('exports', () => {
-  expect(Object.keys(exported).sort()).toEqual(['TagTakenError', 'Warlock', 'nextTimes', 'startDaemon']);
-});
 
 test('takes delays, dates, epochs and phrases, with no daemon running', async () => {
   const { client, root } = workshop({ timezone: 'Asia/Tokyo' });

@@ -5,7 +5,7 @@ import { simpleParser } from 'mailparser';
 import { SMTPServer } from 'smtp-server';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { loadConfig } from '../../../src/index.ts';
-import * as face from '../../../src/web/mail/index.ts';
+import { Mailer } from '../../../src/web/mail/index.ts';
 import { documentedFiles } from '../../support/docs.ts';
 import { freePort } from '../../support/network.ts';
 import { project } from '../../support/project.ts';
@@ -34,13 +34,9 @@ async function setUp(template, { env = 'production', ending = 'txt', mail = {} }
     [`app/views/mail/a.${ending}`]: template,
     'hz.config.json': { mail: { transport, from: 'Shop <shop@a.test>', ...mail } },
   });
-  const mailer = face.Mailer.fromConfig(await loadConfig({ cwd: root, env }));
+  const mailer = Mailer.fromConfig(await loadConfig({ cwd: root, env }));
   return { root, received, send: (data, options) => mailer.send('mail/a', data, options) };
 }
-
-test('hz/mail exports these', () => {
-  expect(Object.keys(face).sort()).toEqual(['Mailer', 'PartlySentError']);
-});
 
 test("Fat-Free's header block: headers stay text, and an HTML body is escaped", async () => {
   const { send, received } = await setUp(

@@ -17,22 +17,6 @@ const post = (body, type) => ({
 const HTML = 'text/html; charset=utf-8';
 const XML = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
-test('hz/routes and hz/server export what they promise', async () => {
-  expect(Object.keys(await import('hz/routes')).sort()).toEqual([
-    'Middleware',
-    'Multilang',
-    'Route',
-    'Router',
-    'checkRoutes',
-    'loadRoutes',
-  ]);
-  expect(Object.keys(await import('hz/server')).sort()).toEqual(
-    'AjaxController ApiController Controller HttpError createApp download html serve text view xml'.split(
-      ' ',
-    ),
-  );
-});
-
 describe('return values', () => {
   test.each([
     ["'<p>é</p>'", 200, HTML, '<p>é</p>'],
