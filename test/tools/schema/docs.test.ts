@@ -64,7 +64,7 @@ test("the workflow's commands in docs/production.md run", async () => {
   git('commit', '--allow-empty', '-m', 'Start');
   git('update-ref', 'refs/remotes/origin/main', 'HEAD');
   const [workflow] = Object.values(documentedFiles('docs/production.md'));
-  await runAll(site, commandsIn(workflow.replace(/^.*npx --no /gm, '')));
+  await runAll(site, commandsIn(workflow.replace(/^.*npx --no -- /gm, '')));
 });
 
 test('the tour runs', () => {
