@@ -327,9 +327,11 @@ describe('PostgreSQL', () => {
   test('settings that no spec has a field for are named', async () => {
     const { dev } = await team(postgresDatabase);
     await dev.exec(`CREATE TABLE a (id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY, up integer REFERENCES a);
-      ALTER TABLE a DISABLE TRIGGER ALL; ALTER SEQUENCE a_id_seq AS smallint; COMMENT ON TYPE a IS 'A row'`);
+      ALTER TABLE a DISABLE TRIGGER ALL; ALTER SEQUENCE a_id_seq AS smallint; COMMENT ON TYPE a IS 'A row';
+      REVOKE USAGE ON TYPE a FROM PUBLIC`);
     expect((await dev.hz.getSchema()).unsupported).toEqual([
       'the comment on type public.a',
+      'the grants on the row type of a',
       'the switched-off checks of a_up_fkey on a',
       'the type or logging of the sequence a_id_seq',
     ]);

@@ -69,6 +69,9 @@ export const ODDITIES_QUERY = `
   WHERE x.objoid >= ${USER_OID} AND x.classoid IN ('pg_type'::regclass, 'pg_proc'::regclass, 'pg_trigger'::regclass)
     AND (SELECT bool_or(deptype IN ('i', 'P')) AND NOT bool_or(deptype = 'e') FROM pg_depend WHERE (classid, objid) = (x.classoid, x.objoid))
   UNION ALL
+  SELECT c.relnamespace::regnamespace::text, format('the grants on the row type of %s', c.oid::regclass)
+  FROM pg_type t JOIN pg_class c ON c.oid = t.typrelid WHERE t.typacl IS NOT NULL AND c.relkind <> 'c'
+  UNION ALL
   SELECT o.schema, format('the security label on %s %s', o.type, o.identity)
   FROM pg_seclabel l, pg_identify_object(l.classoid, l.objoid, l.objsubid) o`;
 
