@@ -76,7 +76,8 @@ type Absent<Value> = [Extract<Value, null | false | undefined>] extends [never] 
 /** Leaves out the fields that are null, false or undefined, so that files show only what matters. */
 export function compact<const T extends object>(fields: T): Present<T> {
   const kept: Record<string, unknown> = {};
-  for (const [name, value] of Object.entries(fields)) {
+  for (const name in fields) {
+    const value: unknown = fields[name];
     if (value !== null && value !== false && value !== undefined) kept[name] = value;
   }
   return kept as Present<T>;

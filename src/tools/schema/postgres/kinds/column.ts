@@ -117,7 +117,9 @@ export const columnKind: PostgresKind<ColumnSpec, Facts, Row> = {
       follows: parent && catalog.key('column', parent.schema, parent.name, row.name),
       local: parent !== undefined && row.local,
       spec: compact({
-        ...table.on,
+        // Spelt out, as V8 is many times slower to add fields to an object that starts with a spread.
+        schema: table.on.schema,
+        table: table.on.table,
         name: row.name,
         type: shortType(row.type),
         collation: collationName(row.collation),
@@ -129,7 +131,7 @@ export const columnKind: PostgresKind<ColumnSpec, Facts, Row> = {
         statistics: row.statistics,
         options: row.options,
       }),
-      facts: { ...typeFacts(row), usualStorage: STORAGE[row.usual_storage] },
+      facts: { usualStorage: STORAGE[row.usual_storage], ...typeFacts(row) },
     };
   },
 

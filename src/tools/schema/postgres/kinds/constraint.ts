@@ -115,7 +115,8 @@ function specOf(row: Row, table: Relation, catalog: Catalog): Spec {
     });
   const referenced = foreign && catalog.named(foreign.named.schema, foreign.named.name);
   return compact({
-    ...table.on,
+    schema: table.on.schema,
+    table: table.on.table,
     name: row.name,
     type: TYPES[row.type],
     column: definition === null && oneOrMany(namesOf(row.columns)),
@@ -143,7 +144,7 @@ function specOf(row: Row, table: Relation, catalog: Catalog): Spec {
 
 /** Whether `primarykey` on its columns gives exactly this constraint. */
 function isPlainKey(spec: Spec, row: Row, table: Relation): boolean {
-  const plain = { ...table.on, name: `${table.name}_pkey`, type: 'PRIMARY KEY', column: spec.column };
+  const plain = { name: `${table.name}_pkey`, type: 'PRIMARY KEY', column: spec.column, ...table.on };
   const isInOrder = equal(
     row.columns,
     row.columns?.toSorted((a, b) => a - b),
