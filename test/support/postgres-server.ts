@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, statfsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -28,10 +28,17 @@ async function serverAccount() {
   return { uid: await id('-u'), gid: await id('-g') };
 }
 
+/** Making a database is mostly making files, which is much quicker in memory. A container may have little of that. */
+function quickFolder(): string {
+  const memory = '/dev/shm';
+  const room = existsSync(memory) ? statfsSync(memory) : undefined;
+  return room && room.bavail * room.bsize > 4 * 1024 ** 3 ? memory : tmpdir();
+}
+
 /** A throwaway server on loopback. `settings` are postgresql.conf's; without any, it skips fsync. */
 export async function startPostgres({ binaries, settings = { fsync: 'off' } } = {}) {
   const bin = binaries ?? (await embeddedBinaries());
-  const home = mkdtempSync(join(tmpdir(), 'hz-postgres-'));
+  const home = mkdtempSync(join(settings.fsync === 'off' ? quickFolder() : tmpdir(), 'hz-postgres-'));
   const account = await serverAccount();
   if (account.uid) chownSync(home, account.uid, account.gid);
   const data = join(home, 'data');

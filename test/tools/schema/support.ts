@@ -47,12 +47,20 @@ function dump(database) {
   return text.replace(/^\\.*$/gm, '');
 }
 
+/** By the dump that was restored. Most dumps come up several times, and a database is slow to make. */
+const reprints = new Map();
+
 /** pg_dump's lines, without the order of columns, once the server has read its own output back. */
 async function describeByDump(database) {
-  const restored = await postgresDatabase(inject('systemPostgresUrl'));
-  await restored.exec(dump(database));
-  const lines = dump(restored).split('\n');
-  return lines
+  const original = dump(database);
+  if (!reprints.has(original)) {
+    const restored = await postgresDatabase(inject('systemPostgresUrl'));
+    await restored.exec(original);
+    reprints.set(original, dump(restored));
+  }
+  return reprints
+    .get(original)
+    .split('\n')
     .map((line) => line.replace(/,$/, ''))
     .filter(Boolean)
     .sort();
