@@ -1,8 +1,7 @@
 // `npm run bench [-- NAME…]` runs every NAME.bench.ts here, or the named ones, and prints a table for each.
 import { execSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { join } from 'node:path';
 import { createJiti } from 'jiti';
 
 const folder = import.meta.dirname;
@@ -11,7 +10,8 @@ const names = process.argv.length > 2 ? process.argv.slice(2) : all;
 const unknown = names.find((name) => !all.includes(name));
 if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from ${all.join(', ')}.`);
 
-if (!existsSync(join(folder, 'node_modules'))) execSync('npm ci', { cwd: folder, stdio: ['ignore', 2, 2] });
+// Not `npm ci`, as the lock file does not list dbmate's programs for every platform.
+execSync('npm install --no-save --no-audit --no-fund', { cwd: folder, stdio: ['ignore', 2, 2] });
 
 // Node reads this file at every start, which would add up to 100 ms to each side of a ratio.
 delete process.env.NODE_EXTRA_CA_CERTS;
