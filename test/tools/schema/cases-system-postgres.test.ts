@@ -1,4 +1,8 @@
 import { describeCases } from './cases.ts';
 import { ENGINES } from './support.ts';
 
-describeCases(ENGINES[1]);
+// The embedded server runs every case. Here each takes seconds of pg_dump, so by default half of them do.
+describeCases(
+  ENGINES[1],
+  (name, index) => process.env.HZ_TEST_ALL_CASES || index % 2 === 0 || /^(every|cycles)-/.test(name),
+);

@@ -4,12 +4,12 @@ import { describe, expect, test } from 'vitest';
 import { ROOT } from '../../support/project.ts';
 import { NO_RENAME, team } from './support.ts';
 
-/** Runs every folder of migrations-fixtures/cases for one engine; see the README there. */
-export function describeCases(engine) {
+/** Runs the folders of migrations-fixtures/cases for one engine; see the README there. */
+export function describeCases(engine, isChosen = () => true) {
   const folder = join(ROOT, 'migrations-fixtures/cases', engine.dialect);
 
   describe.skipIf(engine.isMissing?.())(`schema changes on ${engine.name}`, () => {
-    test.each(readdirSync(folder))('%s', async (name) => {
+    test.each(readdirSync(folder).filter(isChosen))('%s', async (name) => {
       const read = (file) =>
         existsSync(join(folder, name, file)) ? readFileSync(join(folder, name, file), 'utf8') : undefined;
       const { prod, rebuilt, ...rest } = await team(engine.create);

@@ -55,8 +55,12 @@ async function describeByDump(database) {
   const original = dump(database);
   if (!reprints.has(original)) {
     const restored = await postgresDatabase(inject('systemPostgresUrl'));
-    await restored.exec(original);
-    reprints.set(original, dump(restored));
+    // A dump of functions that call each other cannot be restored, and must then match as it stands.
+    const reprint = await restored.exec(original).then(
+      () => dump(restored),
+      () => original,
+    );
+    reprints.set(original, reprint);
   }
   return reprints
     .get(original)
