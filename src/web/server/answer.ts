@@ -1,8 +1,8 @@
+import { HttpError } from '../../core/http-error.ts';
 import type { Route } from '../../tools/routes/index.ts';
 import { loadCode } from './code.ts';
 import { isReading, type RequestContext, type Site } from './context.ts';
 import { endpointFor } from './dispatch.ts';
-import { HttpError } from './http-error.ts';
 import { fail, loadMiddleware, mergeSteps, type Stage, stageFor, withMiddleware } from './middleware.ts';
 import { sendFile } from './static-files.ts';
 

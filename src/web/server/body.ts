@@ -1,7 +1,7 @@
+import { HttpError } from '../../core/http-error.ts';
 import { MAX_JSON_DEPTH } from '../../core/json.ts';
 import { decodeText, strictDecoder } from '../../core/text.ts';
 import { nestFields } from './fields.ts';
-import { HttpError } from './http-error.ts';
 
 /** Reads a body, and stops as soon as it passes the limit, whatever length it declared. */
 export async function readBytes(request: Request, limit: number): Promise<Uint8Array> {

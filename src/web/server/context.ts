@@ -1,4 +1,5 @@
 import type { Config } from '../../core/config/config.ts';
+import { HttpError } from '../../core/http-error.ts';
 import type { Loader } from '../../core/loader.ts';
 import type { I18n } from '../../tools/i18n/index.ts';
 import {
@@ -13,7 +14,6 @@ import {
   type UrlOptions,
 } from '../../tools/routes/index.ts';
 import { parseBody, parseForm, readBytes } from './body.ts';
-import { HttpError } from './http-error.ts';
 import type { ServerSettings } from './settings.ts';
 import { findPublicFile } from './static-files.ts';
 

@@ -1,8 +1,8 @@
 import { HzError } from '../../core/errors.ts';
+import { HttpError } from '../../core/http-error.ts';
 import type { Context, Route } from '../../tools/routes/index.ts';
 import { type Loaded, loadCode } from './code.ts';
 import { PREPARE, SENT } from './controllers.ts';
-import { HttpError } from './http-error.ts';
 import { view } from './view.ts';
 
 /** Gives what the handler returns. */

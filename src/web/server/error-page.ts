@@ -3,9 +3,9 @@ import { inspect } from 'node:util';
 import { parseAccept } from '../../core/accept.ts';
 import { maskSecrets, messageOf } from '../../core/errors.ts';
 import { html } from '../../core/html.ts';
+import { isHttpError } from '../../core/http-error.ts';
 import type { Context, ResponseType } from '../../tools/routes/index.ts';
 import { CONTENT_TYPES, respond, toJson } from './content.ts';
-import { isHttpError } from './http-error.ts';
 import { toXml } from './xml.ts';
 
 interface Report {

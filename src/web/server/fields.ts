@@ -1,4 +1,4 @@
-import { HttpError } from './http-error.ts';
+import { HttpError } from '../../core/http-error.ts';
 
 const MAX_DEPTH = 20;
 

@@ -1,9 +1,9 @@
 import { HzError, UsageError } from '../../core/errors.ts';
+import { HttpError, isHttpError } from '../../core/http-error.ts';
 import type { MiddlewareUse } from '../../tools/routes/index.ts';
 import { type Loaded, loadCode } from './code.ts';
 import type { RequestContext } from './context.ts';
 import { errorResponse } from './error-page.ts';
-import { HttpError, isHttpError } from './http-error.ts';
 import { type Answer, present } from './present.ts';
 
 /** A part of the way that a request takes. It never throws: an error becomes its answer. */

@@ -1,9 +1,9 @@
 import { Readable } from 'node:stream';
 import { Markup } from '../../core/expression/markup.ts';
+import { HttpError } from '../../core/http-error.ts';
 import { isRecord } from '../../core/values.ts';
 import type { Context } from '../../tools/routes/index.ts';
 import { CONTENT_TYPES, type Respondable, respond, toJson } from './content.ts';
-import { HttpError } from './http-error.ts';
 import { toXml } from './xml.ts';
 
 /** A response at once where that is possible: the host sends it by a quicker way than a promised one. */

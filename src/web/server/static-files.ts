@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from 'node:fs';
+import { HttpError } from '../../core/http-error.ts';
 import type { Loader } from '../../core/loader.ts';
 import { contentTypeOf } from './content.ts';
-import { HttpError } from './http-error.ts';
 import { toByteStream } from './present.ts';
 
 /** The file in the public folders that a URL's path names. Hidden files are not public, except `.well-known`. */
