@@ -3,6 +3,7 @@ import { addGlobalOptions, type Command, commander, examples } from './command.t
 import { addI18nCommands } from './commands/i18n/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
+import { addScaffoldCommands } from './commands/scaffold/index.ts';
 import { registerSchemaCommands } from './commands/schema/index.ts';
 import { addViewCommands } from './commands/view/index.ts';
 import { addWarlockCommands } from './commands/warlock/index.ts';
@@ -20,6 +21,7 @@ export function createProgram(): Command {
 
   registerSchemaCommands(program);
   addRoutesCommands(program);
+  addScaffoldCommands(program);
   addWarlockCommands(program);
   addMetricCommands(program);
   addViewCommands(program);

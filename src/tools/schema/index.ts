@@ -1,4 +1,5 @@
 export type { TypesOptions, TypesResult } from './generate/generate.ts';
+export type { TableColumn, TableDescription } from './generate/table.ts';
 export type { Finding, LintOptions, LintResult } from './lint/lint.ts';
 export { type LogEntry, type LogHandler, Manager, type ManagerOptions } from './manager.ts';
 export type { Action } from './model/actions.ts';

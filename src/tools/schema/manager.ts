@@ -3,6 +3,7 @@ import type { DatabaseConfig } from '../../core/database/settings.ts';
 import { describeTarget } from '../../core/database/target.ts';
 import { maskSecrets, messageOf } from '../../core/errors.ts';
 import type { TypesOptions, TypesResult } from './generate/generate.ts';
+import type { TableDescription } from './generate/table.ts';
 import type { LintOptions, LintResult } from './lint/lint.ts';
 import type { LogLevel } from './model/dialect.ts';
 import {
@@ -145,6 +146,12 @@ export class Manager {
   async getDiagram(): Promise<string> {
     const { diagram } = await import('./generate/generate.ts');
     return diagram(this.#workspace);
+  }
+
+  /** What a row of a live table or view consists of: its columns with their rules, and its keys. */
+  async describeTable(name: string): Promise<TableDescription> {
+    const { describeTable } = await import('./generate/table.ts');
+    return describeTable(this.#workspace, name);
   }
 
   /** Writes the live schema as Kysely's `Database` interface, unless the file has it already. */

@@ -15,21 +15,26 @@ export interface WriteFlags extends DatabaseFlags {
   yes?: boolean;
 }
 
-/** A top-level command that acts on a database and its migrations. */
-export function schemaCommand(program: Command, usage: string): Command {
-  const option = (flags: string, text: string) =>
-    new commander.Option(flags, text).helpGroup('Database options:');
-  return program
-    .command(usage)
-    .helpGroup('Migrations:')
+const databaseOption = (flags: string, text: string) =>
+  new commander.Option(flags, text).helpGroup('Database options:');
+
+/** Adds --url and --db, which `openManager` reads. */
+export function withDatabaseOptions(command: Command): Command {
+  return command
     .addOption(
-      option(
+      databaseOption(
         '--url <url>',
         'postgres://… or sqlite:PATH (default: DATABASE_URL, else dbi.default)',
       ).conflicts('db'),
     )
-    .addOption(option('--db <name>', 'an entry of dbi in the configuration'))
-    .addOption(option('--dir <folder>', 'the migrations (default: db/migrate)'));
+    .addOption(databaseOption('--db <name>', 'an entry of dbi in the configuration'));
+}
+
+/** A top-level command that acts on a database and its migrations. */
+export function schemaCommand(program: Command, usage: string): Command {
+  return withDatabaseOptions(program.command(usage).helpGroup('Migrations:')).addOption(
+    databaseOption('--dir <folder>', 'the migrations (default: db/migrate)'),
+  );
 }
 
 export function withLockOptions(command: Command): Command {

@@ -73,10 +73,12 @@ const RELATIONS = `
     (SELECT coalesce(json_agg(${keyColumns('c.oid', 'indkey[0:indnkeyatts - 1]')}), '[]') FROM pg_index
       WHERE indrelid = c.oid AND indisunique AND indisvalid AND NOT indisprimary AND indpred IS NULL AND indexprs IS NULL) AS "uniqueKeys",
     (SELECT coalesce(json_agg(DISTINCT jsonb_build_object(
-        'columns', ${keyColumns('k.conrelid', 'k.conkey')}, 'target', ${idOf('fn.nspname', 'f.relname')})), '[]')
+        'columns', ${keyColumns('k.conrelid', 'k.conkey')}, 'target', ${idOf('fn.nspname', 'f.relname')},
+        'targetColumns', ${keyColumns('k.confrelid', 'k.confkey')})), '[]')
       FROM pg_constraint k JOIN pg_class f ON f.oid = k.confrelid JOIN pg_namespace fn ON fn.oid = f.relnamespace
       WHERE k.conrelid = ANY (c.oid || ARRAY(SELECT relid::oid FROM pg_partition_tree(c.oid)))
-        AND k.contype = 'f' AND k.conparentid = 0) AS "foreignKeys"
+        AND k.contype = 'f' AND k.conparentid = 0) AS "foreignKeys",
+    ARRAY(SELECT pg_get_expr(conbin, conrelid) FROM pg_constraint WHERE conrelid = c.oid AND contype = 'c' ORDER BY conname) AS checks
   FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE c.relkind IN ('r', 'p', 'f', 'v', 'm') AND n.nspname !~ '^(pg_|information_schema$)'
     AND ($4::text IS NULL OR $4 IN (${idOf('n.nspname', 'c.relname')}, n.nspname || '.' || c.relname))`;

@@ -42,6 +42,8 @@ export interface ForeignKey {
   columns: string[];
   /** The `id` of the relation that it refers to. */
   target: string;
+  /** In the order of `columns`. */
+  targetColumns: string[];
 }
 
 /** A table or a view, as someone who reads and writes its rows sees it. */
@@ -60,4 +62,6 @@ export interface Relation {
   uniqueKeys: string[][];
   /** With those that only its partitions declare. */
   foreignKeys: ForeignKey[];
+  /** The conditions of its CHECK constraints, in SQL. */
+  checks: string[];
 }

@@ -80,6 +80,13 @@ function columnOf(row: ColumnRow, spec: TableSpec | undefined, isView: boolean, 
   };
 }
 
+function primaryKeyOf(rows: ColumnRow[]): string[] {
+  return rows
+    .filter(({ pk }) => pk > 0)
+    .sort((a, b) => a.pk - b.pk)
+    .map((row) => row.name);
+}
+
 function relationOf(
   database: Sqlite.Database,
   definition: Definition,
@@ -91,7 +98,9 @@ function relationOf(
     database.prepare<[string], Row>(`SELECT * FROM pragma_${which}(?, 'main')`).all(of);
   const rows = pragma<ColumnRow>('table_xinfo').filter(({ hidden }) => hidden !== 1);
   const indexes = pragma<{ name: string; unique: number; origin: string; partial: number }>('index_list');
-  const references = pragma<{ id: number; table: string; from: string }>('foreign_key_list');
+  const references = pragma<{ id: number; table: string; from: string; to: string | null }>(
+    'foreign_key_list',
+  );
   const isView = definition.type === 'view';
   const triggers = all.filter(({ type, table }) => type === 'trigger' && fold(table) === fold(name));
   const isReadOnly = isView && triggers.length === 0;
@@ -108,10 +117,7 @@ function relationOf(
     columns: rows
       .map((row) => columnOf(row, spec, isView, hasRowidKey && row.pk > 0))
       .map((column) => (isReadOnly ? { ...column, writable: false } : column)),
-    primaryKey: rows
-      .filter(({ pk }) => pk > 0)
-      .sort((a, b) => a.pk - b.pk)
-      .map((row) => row.name),
+    primaryKey: primaryKeyOf(rows),
     uniqueKeys: indexes
       .filter(({ unique, origin, partial }) => unique && origin !== 'pk' && !partial)
       .map((index) => pragma<{ name: string | null }>('index_info', index.name).map((part) => part.name))
@@ -119,8 +125,16 @@ function relationOf(
     foreignKeys: [...groupBy(references, ({ id }) => id).values()].map((parts) => {
       const target = parts[0]?.table ?? '';
       const spelt = all.find((other) => other.type === 'table' && fold(other.name) === fold(target));
-      return { columns: parts.map(({ from }) => from), target: spelt?.name ?? target };
+      const targetRows = spelt ? pragma<ColumnRow>('table_xinfo', spelt.name) : [];
+      const spell = (to: string) => targetRows.find((row) => fold(row.name) === fold(to))?.name ?? to;
+      const named = parts.flatMap(({ to }) => (to === null ? [] : spell(to)));
+      return {
+        columns: parts.map(({ from }) => from),
+        target: spelt?.name ?? target,
+        targetColumns: named.length > 0 ? named : primaryKeyOf(targetRows),
+      };
     }),
+    checks: (spec?.constraints ?? []).flatMap(({ check }) => (check ? joinLines(check) : [])),
   };
 }
 

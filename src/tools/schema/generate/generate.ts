@@ -26,7 +26,7 @@ export interface TypesResult {
   source: string;
 }
 
-async function listedRelations(workspace: Workspace): Promise<Relation[]> {
+export async function listedRelations(workspace: Workspace): Promise<Relation[]> {
   const { target } = workspace.settings;
   if (target.dialect === 'sqlite' && !existsSync(target.path)) {
     throw new UsageError('missing_database', `${describeTarget(target)} does not exist.`, {
