@@ -6,6 +6,7 @@ import type { ViewConfig } from './tools/view/index.ts';
 import type { WarlockConfig } from './tools/warlock/index.ts';
 import type { MailConfig } from './web/mail/index.ts';
 import type { ServerConfig } from './web/server/index.ts';
+import type { UploadsConfig } from './web/uploads/index.ts';
 
 export { type Config, type ConfigOptions, loadConfig } from './core/config/config.ts';
 export { HzError, UsageError } from './core/errors.ts';
@@ -30,6 +31,8 @@ export interface HzSections {
   i18n?: I18nConfig;
   /** How mail is sent. */
   mail?: MailConfig;
+  /** The limits of uploads, and where they wait. */
+  uploads?: UploadsConfig;
   /** Your own settings. hz does not look inside. */
   app?: Record<string, unknown>;
 }

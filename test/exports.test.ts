@@ -23,6 +23,14 @@ const EXPORTS = {
   ],
   'hz/view': ['ViewError', 'Views', 'expressionsOf', 'html', 'parseTemplate', 'raw'],
   'hz/mail': ['Mailer', 'PartlySentError'],
+  'hz/uploads': [
+    'SecurityConcernError',
+    'ServerProblemError',
+    'UploadError',
+    'UploadFile',
+    'readUploadInfo',
+    'uploads',
+  ],
   'hz/i18n': [
     'I18n',
     'currentTranslator',

@@ -22,6 +22,7 @@ const SECTIONS = [
   'paths',
   'router',
   'server',
+  'uploads',
   'view',
   'warlock',
 ];

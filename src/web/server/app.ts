@@ -54,8 +54,8 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     const context = new RequestContext(site, request, host, path, locate(request.method, path));
     const response = answer(context);
     return response instanceof Promise
-      ? response.then((ready) => finish(ready, context))
-      : finish(response, context);
+      ? response.then((ready) => context.answeredWith(finish(ready, context)))
+      : context.answeredWith(finish(response, context));
   };
   const listener = getRequestListener(fetch, { overrideGlobalObjects: false });
   return { fetch, listener, routes: site.table, config };

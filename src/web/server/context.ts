@@ -1,4 +1,7 @@
+import { finished } from 'node:stream';
 import type { Config } from '../../core/config/config.ts';
+import { HzError } from '../../core/errors.ts';
+import { type RequestHost, setHost } from '../../core/hosted-request.ts';
 import { HttpError } from '../../core/http-error.ts';
 import type { Loader } from '../../core/loader.ts';
 import type { I18n } from '../../tools/i18n/index.ts';
@@ -14,6 +17,7 @@ import {
   type UrlOptions,
 } from '../../tools/routes/index.ts';
 import { parseBody, parseForm, readBytes } from './body.ts';
+import { type NodeHost, streamBody, whenSent } from './node-host.ts';
 import type { ServerSettings } from './settings.ts';
 import { findPublicFile } from './static-files.ts';
 
@@ -32,13 +36,8 @@ export interface Site {
   onError(error: unknown, context: Context): void;
 }
 
-/** What @hono/node-server passes beside the request. */
-interface NodeHost {
-  incoming?: { socket?: { remoteAddress?: string } };
-}
-
 /** Each part is made when it is first asked for, as most requests need few of them. */
-export class RequestContext implements Context {
+export class RequestContext implements Context, RequestHost {
   readonly request: Request;
   readonly site: Site;
   /** As in the URL, still escaped. */
@@ -52,22 +51,26 @@ export class RequestContext implements Context {
   addedHeaders: Headers | undefined;
   /** The response that hz made for this request, and so may change. */
   ownResponse: Response | undefined;
-  readonly #host: unknown;
+  readonly #host: NodeHost | undefined;
   #url: URL | undefined;
   #query: Record<string, unknown> | undefined;
   #state: State | undefined;
   #multilang: Multilang | undefined;
   #bytes: Promise<Uint8Array> | undefined;
   #body: Promise<unknown> | undefined;
+  #isBodyTaken = false;
+  #cleanUps: (() => Promise<void>)[] | undefined;
+  #answered = false;
 
   constructor(site: Site, request: Request, host: unknown, rawPath: string, resolution: Destination) {
     this.site = site;
     this.request = request;
-    this.#host = host;
+    this.#host = host as NodeHost | undefined;
     this.rawPath = rawPath;
     this.resolution = resolution;
     this.route = resolution.kind === 'route' ? resolution.route : undefined;
     this.params = resolution.kind === 'route' ? resolution.params : {};
+    if (!isReading(request)) setHost(request, this);
   }
 
   get config(): Config {
@@ -94,7 +97,7 @@ export class RequestContext implements Context {
   }
 
   get address(): string | undefined {
-    return (this.#host as NodeHost | undefined)?.incoming?.socket?.remoteAddress;
+    return this.#host?.incoming?.socket?.remoteAddress;
   }
 
   get state(): State {
@@ -124,6 +127,10 @@ export class RequestContext implements Context {
   }
 
   bytes(): Promise<Uint8Array> {
+    if (this.#isBodyTaken) {
+      const problem = 'The body has been read as uploads. Take its text from uploads(context).fields().';
+      return Promise.reject(new HzError('body_used', problem));
+    }
     this.#bytes ??= readBytes(this.request, this.site.settings.maxBodyBytes);
     return this.#bytes;
   }
@@ -132,6 +139,29 @@ export class RequestContext implements Context {
     const type = this.request.headers.get('content-type') ?? '';
     this.#body ??= this.bytes().then((bytes) => parseBody(bytes, type, this.site.settings.maxFields));
     return this.#body;
+  }
+
+  async takeBody(): Promise<AsyncIterable<Uint8Array> | Uint8Array[]> {
+    if (this.#bytes) return [await this.#bytes];
+    this.#isBodyTaken = true;
+    return streamBody(this.request, this.#host?.incoming);
+  }
+
+  onEnd(cleanUp: () => Promise<void>): void {
+    this.#cleanUps ??= [];
+    this.#cleanUps.push(cleanUp);
+    // A streamed answer may begin to read the body only now.
+    if (this.#answered && this.#host?.outgoing) finished(this.#host.outgoing, cleanUp);
+  }
+
+  /** Tells the context of its answer, and gives the response to send. */
+  answeredWith(response: Response): Response {
+    this.#answered = true;
+    const cleanUps = this.#cleanUps;
+    if (!cleanUps) return response;
+    return whenSent(response, this.#host, () => {
+      for (const cleanUp of cleanUps) void cleanUp();
+    });
   }
 
   urlFor(name: string, params: Params = {}, options: UrlOptions = {}): string {

@@ -1,4 +1,5 @@
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, realpathSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { HttpError } from '../../core/http-error.ts';
 import type { Loader } from '../../core/loader.ts';
 import { contentTypeOf } from './content.ts';
@@ -16,7 +17,10 @@ export function findPublicFile(loader: Loader, rawPath: string): string | undefi
   // Windows ignores a dot or space at the end of a name, which would give a file a second URL.
   const isPublic = (name: string, index: number) =>
     !/^$|^\.|[/\\]|[. ]$/.test(name) || (index === 0 && name === '.well-known');
-  return segments.every(isPublic) ? loader.find('public', segments.join('/')) : undefined;
+  const file = segments.every(isPublic) ? loader.find('public', segments.join('/')) : undefined;
+  // Windows also knows a hidden file by a short name without the dot, such as 69C779~1.JSO.
+  const isHidden = file?.includes('~') && basename(realpathSync.native(file)).startsWith('.');
+  return isHidden ? undefined : file;
 }
 
 /** Sends a file, or the one range of it that is asked for, unless the client's copy is current. */

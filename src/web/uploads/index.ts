@@ -1,0 +1,5 @@
+export { SecurityConcernError, ServerProblemError, UploadError } from './errors.ts';
+export { readUploadInfo, type UploadInfo } from './info.ts';
+export type { UploadsConfig } from './settings.ts';
+export { UploadFile } from './upload-file.ts';
+export { type NodeExchange, type Uploads, uploads } from './uploads.ts';
