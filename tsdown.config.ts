@@ -21,6 +21,7 @@ export default defineConfig({
     index: 'src/index.ts',
     routes: 'src/tools/routes/index.ts',
     server: 'src/web/server/index.ts',
+    auth: 'src/web/auth/index.ts',
     metric: 'src/tools/metric/index.ts',
     schema: 'src/tools/schema/index.ts',
     warlock: 'src/tools/warlock/index.ts',

@@ -4,6 +4,7 @@ import type { I18nConfig } from './tools/i18n/index.ts';
 import type { MiddlewareConfig, MultilangConfig, RouterConfig } from './tools/routes/index.ts';
 import type { ViewConfig } from './tools/view/index.ts';
 import type { WarlockConfig } from './tools/warlock/index.ts';
+import type { AuthConfig } from './web/auth/index.ts';
 import type { MailConfig } from './web/mail/index.ts';
 import type { ServerConfig } from './web/server/index.ts';
 import type { UploadsConfig } from './web/uploads/index.ts';
@@ -23,6 +24,8 @@ export interface HzSections {
   /** Localized URLs. */
   multilang?: MultilangConfig;
   server?: ServerConfig;
+  /** Sign-in: keys, lifetimes, cookies and the user table. */
+  auth?: AuthConfig;
   /** Background jobs: their store, limits and schedule. */
   warlock?: WarlockConfig;
   /** The theme, functions and limits of templates. */

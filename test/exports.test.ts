@@ -21,6 +21,7 @@ const EXPORTS = {
     'view',
     'xml',
   ],
+  'hz/auth': ['Auth', 'Authenticator', 'Rbac', 'hashPassword', 'sessionOf', 'signedIn', 'verifyPassword'],
   'hz/view': ['ViewError', 'Views', 'expressionsOf', 'html', 'parseTemplate', 'raw'],
   'hz/mail': ['Mailer', 'PartlySentError'],
   'hz/uploads': [

@@ -1,5 +1,6 @@
 import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
+import { addAuthCommands } from './commands/auth/index.ts';
 import { addI18nCommands } from './commands/i18n/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
@@ -22,6 +23,7 @@ export function createProgram(): Command {
   registerSchemaCommands(program);
   addRoutesCommands(program);
   addScaffoldCommands(program);
+  addAuthCommands(program);
   addWarlockCommands(program);
   addMetricCommands(program);
   addViewCommands(program);

@@ -79,3 +79,13 @@ export function positionAt(text: string, offset: number): { line: number; column
   const lines = text.slice(0, Math.max(0, offset)).split(/\r\n?|\n/);
   return { line: lines.length, column: (lines.at(-1) ?? '').length + 1 };
 }
+
+/** `text` in the encoding that `original` has, with a byte-order mark if that has one. */
+export function encodeLike(original: Uint8Array | undefined, text: string): Buffer {
+  const encoding = original && detectEncoding(original);
+  if (!encoding) return Buffer.from(text);
+  const marked = (original[0] ?? 0) >= 0xef ? `\uFEFF${text}` : text;
+  if (encoding === 'utf-8') return Buffer.from(marked);
+  const wide = Buffer.from(marked, 'utf16le');
+  return encoding === 'utf-16be' ? wide.swap16() : wide;
+}

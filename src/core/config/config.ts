@@ -14,6 +14,7 @@ import { findConfigFile, readConfigFile } from './file.ts';
 /** Each tool validates its own section when it needs it; `app` is the user's own. */
 const SECTIONS = [
   'app',
+  'auth',
   'dbi',
   'i18n',
   'mail',

@@ -9,6 +9,7 @@ import { catalogsOf, inRequestLanguage } from './language.ts';
 import { createLocator, pathOf } from './locate.ts';
 import { loadMiddleware, withMiddleware } from './middleware.ts';
 import { readServerSettings } from './settings.ts';
+import { withSignIn } from './sign-in.ts';
 
 export interface AppOptions extends ConfigOptions {
   /** A configuration that is already loaded. */
@@ -43,9 +44,10 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     onError: options.onError ?? ((error) => console.error(error)),
   };
   const locate = createLocator(site);
+  const global = await loadMiddleware(site.table.middleware, config.root);
   const stage = withMiddleware(
     createAnswerer(site),
-    await loadMiddleware(site.table.middleware, config.root),
+    withSignIn(global, site, options.onWarning ?? console.warn),
   );
   const answer = inRequestLanguage(stage, site.i18n);
 

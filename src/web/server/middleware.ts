@@ -39,7 +39,7 @@ export function stageFor(run: (context: RequestContext) => unknown): Stage {
 }
 
 /** Middleware that is ready to run. */
-interface Step {
+export interface Step {
   label: string;
   code: Loaded;
   args: string[];

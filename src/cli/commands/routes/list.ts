@@ -5,8 +5,11 @@ const list = projectAction(async ({ config, out }) => {
   const [{ loadRoutes }, project] = await Promise.all([import('../../../tools/routes/load.ts'), config()]);
   // A listing is over before optimized code pays off, and making it would take a quarter of the processor time.
   (await import('node:v8')).setFlagsFromString('--no-opt');
-  const { routes } = await loadRoutes(project);
-  out.result(routes.map(routeJson), () => (routes.length > 0 ? formatRoutes(routes, out) : ''));
+  const table = await loadRoutes(project);
+  const { routes } = table;
+  const access = await (await import('./access.ts')).loadAccess(project, table);
+  const json = routes.map((route) => ({ ...routeJson(route), access: access?.of(route) }));
+  out.result(json, () => (routes.length > 0 ? formatRoutes(routes, out, access?.describe) : ''));
   if (routes.length === 0) out.info('There are no routes yet. Start with: hz routes scaffold NAME');
 });
 

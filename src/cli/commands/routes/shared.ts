@@ -29,7 +29,11 @@ export function routeJson({ method, path, name, handler, middleware, source }: R
 }
 
 /** Leaves out the columns that no route has anything in. */
-export function formatRoutes(routes: readonly Route[], { style }: Output): string {
+export function formatRoutes(
+  routes: readonly Route[],
+  { style }: Output,
+  access = (_route: Route) => '',
+): string {
   const methodColours = { GET: style.green, POST: style.yellow, DELETE: style.red, ANY: style.magenta };
   const columns: [
     title: string,
@@ -48,6 +52,7 @@ export function formatRoutes(routes: readonly Route[], { style }: Output): strin
       'MIDDLEWARE',
       (route) => route.middleware.map((use) => use.label + ('missing' in use ? ' (missing)' : '')).join(', '),
     ],
+    ['ACCESS', access, (text) => (text === 'nobody' ? style.yellow(text) : text)],
     ['SOURCE', (route) => route.source, (text) => style.dim(text)],
   ];
   const shown = columns.filter(([, cell]) => routes.some(cell));

@@ -46,17 +46,21 @@ export function withLockOptions(command: Command): Command {
     .option('--lock-wait <duration>', 'when to give up waiting and retrying (default: 5m)');
 }
 
+/** Paths on the command line start from the working folder, those in the configuration from its own. */
+export function databaseChoice(flags: DatabaseFlags): Pick<DatabaseFlags, 'url' | 'db'> {
+  const url = flags.url?.replace(/^sqlite:(?!\/\/|:memory:$)(.+)/s, (_, path) => `sqlite:${resolve(path)}`);
+  return { url, db: flags.db };
+}
+
 /** A manager that logs to the terminal. Says which database it acts on, unless `announce` is false. */
 export async function openManager(
   { flags, out, config }: Context<DatabaseFlags>,
   announce = true,
 ): Promise<Manager> {
   const [{ Manager }, loaded] = await Promise.all([import('../../../tools/schema/index.ts'), config()]);
-  const { db, lockTimeout, lockWait } = flags;
-  // Paths on the command line start from the working folder, those in the configuration from its own.
+  const { lockTimeout, lockWait } = flags;
   const dir = flags.dir === undefined ? undefined : resolve(flags.dir);
-  const url = flags.url?.replace(/^sqlite:(?!\/\/|:memory:$)(.+)/s, (_, path) => `sqlite:${resolve(path)}`);
-  const manager = new Manager(loaded, { url, db, dir, lockTimeout, lockWait });
+  const manager = new Manager(loaded, { ...databaseChoice(flags), dir, lockTimeout, lockWait });
   manager.registerLogHandler(({ level, message }) => {
     if (level !== 'error') out[level](message);
   });

@@ -1,0 +1,13 @@
+export { Auth, type IssueOptions, type Verified } from './auth.ts';
+export type { Permission, Policy } from './rbac/policy.ts';
+export { Rbac } from './rbac/rbac.ts';
+export { signedIn } from './request/middleware.ts';
+export { type Session, type SignInOptions, sessionOf } from './request/session.ts';
+export type { AuthOptions } from './services.ts';
+export type { AuthConfig } from './settings.ts';
+export type { PasswordReset } from './sign-in/accounts.ts';
+export { Authenticator, type LoginResult } from './sign-in/authenticator.ts';
+export { hashPassword, verifyPassword } from './sign-in/password.ts';
+export type { ExpiringToken } from './tokens/jwt.ts';
+export type { Tokens } from './tokens/sessions.ts';
+export type { User } from './user.ts';

@@ -1,0 +1,92 @@
+import { append } from '../../../core/values.ts';
+import { nearest } from '../../../core/words.ts';
+import type { RouteTable } from '../../../tools/routes/index.ts';
+import type { PathRule } from './path-rule.ts';
+import type { Rbac, Subject } from './rbac.ts';
+import { declaredPath, findRoute, type Match, methodsOf, type Spelling, spellingsOf } from './spellings.ts';
+
+type Route = Match['route'];
+
+/** A value that fits every type of parameter but `bool`, and that no rule is likely to name. */
+const SOME_VALUE = '918273645';
+
+/** Who may reach a route: `guest`, `signed-in`, `role:NAME` and `user:NAME`. */
+export interface Reach {
+  always: string[];
+  /** With some methods or values only. */
+  sometimes: string[];
+}
+
+function typicalRequests(table: RouteTable, route: Route): Spelling[][] {
+  const values = table.patternOf(route, declaredPath(route)).flatMap((segment) => {
+    return typeof segment === 'string' ? [] : [[segment.name, segment.type === 'bool' || SOME_VALUE]];
+  });
+  const params = { ...route.defaults, ...Object.fromEntries(values) };
+  return methodsOf(route).map((method) => spellingsOf(table, { route, params }, method));
+}
+
+/** The requests that a rule spells out, which may fare differently from a route's typical ones. */
+function namedRequests(table: RouteTable, rule: PathRule): { route: Route; spellings: Spelling[] }[] {
+  return (rule.methods ?? ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']).flatMap((method) => {
+    const match = findRoute(table, method, rule.example(SOME_VALUE));
+    return match ? [{ route: match.route, spellings: spellingsOf(table, match, method) }] : [];
+  });
+}
+
+function subjectsOf(rbac: Rbac): [string, Subject][] {
+  const { global, roles } = rbac.config();
+  const groups = new Set([...Object.keys(roles), ...global.supergroup]);
+  return [
+    ['guest', undefined],
+    ['signed-in', { username: '' }],
+    ...[...groups].map((group): [string, Subject] => [`role:${group}`, { username: '', group }]),
+    ...global.superuser.map((username): [string, Subject] => [`user:${username}`, { username }]),
+  ];
+}
+
+export function reachOfRoutes(
+  rbac: Rbac,
+  table: RouteTable,
+): { subjects: string[]; reachOf(route: Route): Reach } {
+  const subjects = subjectsOf(rbac);
+  const keyOf = (route: Route) => `${route.method} ${declaredPath(route)}`;
+  const named = new Map<string, Spelling[][]>();
+  for (const rule of [...rbac.rules().values()].flat()) {
+    for (const { route, spellings } of namedRequests(table, rule)) append(named, keyOf(route), spellings);
+  }
+
+  function reachOf(route: Route): Reach {
+    if (route.handler.kind === 'language-root')
+      return { always: subjects.map(([name]) => name), sometimes: [] };
+    const requests = [...typicalRequests(table, route), ...(named.get(keyOf(route)) ?? [])];
+    const reach: Reach = { always: [], sometimes: [] };
+    for (const [name, user] of subjects) {
+      const allowed = requests.filter((request) => rbac.decide(user, request).allowed).length;
+      if (allowed > 0) reach[allowed === requests.length ? 'always' : 'sometimes'].push(name);
+    }
+    return reach;
+  }
+  return { subjects: subjects.map(([name]) => name), reachOf };
+}
+
+/** Names and paths that stand for nothing. A misspelt denial denies nothing. */
+export function policyProblems(rbac: Rbac, table: RouteTable): string[] {
+  const problems: string[] = [];
+  for (const { name, entries } of rbac.listings()) {
+    for (const entry of entries.filter((candidate) => rbac.expand(candidate).length === 0)) {
+      const meant = nearest(entry, rbac.rules().keys());
+      problems.push(
+        `${name} has ${entry}, which is no permission.${meant ? ` Did you mean "${meant}"?` : ''}`,
+      );
+    }
+  }
+  const typical = table.routes.flatMap((route) => typicalRequests(table, route).flat());
+  for (const [name, rules] of rbac.rules()) {
+    for (const rule of rules) {
+      const spellings = [...namedRequests(table, rule).flatMap((request) => request.spellings), ...typical];
+      const isUsed = spellings.some(({ method, path }) => rule.covers(method) && rule.matches(path));
+      if (!isUsed) problems.push(`${name} has the path ${rule.text}, which no route has.`);
+    }
+  }
+  return problems;
+}

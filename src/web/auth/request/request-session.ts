@@ -1,0 +1,256 @@
+import { codeOf, messageOf, UsageError } from '../../../core/errors.ts';
+import { HttpError } from '../../../core/http-error.ts';
+import type { Context, RouteTable } from '../../../tools/routes/index.ts';
+import type { Rbac } from '../rbac/rbac.ts';
+import { spellingsOf, spellingsOfUrl } from '../rbac/spellings.ts';
+import type { Services } from '../services.ts';
+import type { PasswordReset } from '../sign-in/accounts.ts';
+import { asCarried, type Claims, type ExpiringToken } from '../tokens/jwt.ts';
+import type { Grant, Opening, Tokens } from '../tokens/sessions.ts';
+import { asUser, type User } from '../user.ts';
+import { CookieJar } from './cookie-jar.ts';
+import { refuseCrossSiteWrite } from './cross-site.ts';
+import type { Session, SignInOptions } from './session.ts';
+
+export interface Site extends Services {
+  table: RouteTable;
+  onError(error: unknown, context: Context): void;
+}
+
+const PROTECTED_KEYS = ['identity', 'user'];
+
+export class RequestSession implements Session {
+  /** Why the bearer token that came was refused. */
+  refusal: string | undefined;
+  readonly #site: Site;
+  readonly #context: Context;
+  readonly #cookies: CookieJar;
+  #claims: Claims | undefined;
+  #access: ExpiringToken | undefined;
+  #refresh: ExpiringToken | undefined;
+  #isBearer = false;
+  #hasUnsavedData = false;
+  readonly #ended: (string | undefined)[] = [];
+
+  constructor(site: Site, context: Context) {
+    this.#site = site;
+    this.#context = context;
+    this.#cookies = new CookieJar(context, site.settings);
+  }
+
+  /** Finds out who the request is from. A bad token makes a guest; a database that is down is an error. */
+  async load(): Promise<void> {
+    const { request } = this.#context;
+    const { sessions, settings } = this.#site;
+    const bearer = /^Bearer +(.*)$/i.exec(request.headers.get('authorization') ?? '')?.[1];
+    this.#isBearer = bearer !== undefined;
+    const token = bearer ?? this.#cookies.read('access');
+    const refresh = this.#isBearer ? undefined : this.#cookies.read('refresh');
+    if (!this.#isBearer && (token || refresh)) refuseCrossSiteWrite(request, settings.trustedOrigins);
+
+    const claims = token ? await this.#unlessInvalid(sessions.verify(token, request.headers)) : undefined;
+    if (token && claims) {
+      this.#access = { token, expires: claims.expires };
+      return this.#become(claims);
+    }
+    if (!refresh) return;
+    const grant = await this.#unlessInvalid(sessions.refresh(refresh, request.headers));
+    if (grant) this.#adopt(grant, false);
+    else if (token)
+      this.#become(await this.#unlessInvalid(sessions.overlapping(token, refresh, request.headers)));
+  }
+
+  /** Stores what the request changed, and sets the cookies. */
+  async commit(): Promise<void> {
+    try {
+      await this.#endSessions();
+      if (this.#hasUnsavedData) await this.#unlessInvalid(this.getToken());
+    } finally {
+      this.#cookies.send();
+    }
+  }
+
+  get loginPath(): string | undefined {
+    return this.#site.settings.loginPath;
+  }
+
+  get identity(): string | undefined {
+    return this.#claims?.user.username;
+  }
+
+  get user(): User | undefined {
+    return structuredClone(this.#claims?.user);
+  }
+
+  get rbac(): Rbac | undefined {
+    return this.#site.rbac?.();
+  }
+
+  isEmpty(): boolean {
+    return this.#claims === undefined;
+  }
+
+  get(key: string): unknown {
+    if (key === 'identity' || key === 'user') return this[key];
+    return this.has(key) ? structuredClone(this.#claims?.data[key]) : undefined;
+  }
+
+  has(key: string): boolean {
+    return (
+      this.#claims !== undefined && (PROTECTED_KEYS.includes(key) || Object.hasOwn(this.#claims.data, key))
+    );
+  }
+
+  set(key: string, value: unknown): void {
+    if (PROTECTED_KEYS.includes(key))
+      throw new UsageError('protected_key', `A session's ${key} cannot be changed.`);
+    if (!this.#claims) throw new HttpError(401);
+    const { data } = asCarried({ user: this.#claims.user, data: { ...this.#claims.data, [key]: value } });
+    this.#claims = { ...this.#claims, data };
+    this.#hasUnsavedData = true;
+  }
+
+  unset(key: string): void {
+    if (this.has(key)) this.set(key, undefined);
+  }
+
+  read(): Record<string, unknown> {
+    return structuredClone(this.#claims?.data ?? {});
+  }
+
+  clear(): void {
+    if (this.#claims) this.#ended.push(this.#claims.sessionId);
+    if (this.#claims && !this.#isBearer) this.#cookies.clear();
+    this.#access = undefined;
+    this.#refresh = undefined;
+    this.#become(undefined);
+  }
+
+  async getToken(): Promise<ExpiringToken | undefined> {
+    if (!this.#claims || !this.#hasUnsavedData) return this.#access;
+    this.#hasUnsavedData = false;
+    const { remember, ...access } = await this.#site.sessions.update(this.#claims);
+    if (!this.#isBearer) this.#cookies.write('access', access.token, remember);
+    this.#access = access;
+    return access;
+  }
+
+  getRefreshToken(): ExpiringToken | undefined {
+    return this.#refresh;
+  }
+
+  async signIn(username: unknown, password: unknown, options: SignInOptions = {}): Promise<Tokens> {
+    const { accounts, settings } = this.#site;
+    // Another site could otherwise sign a visitor in to an account of its own.
+    if (!options.bearer) refuseCrossSiteWrite(this.#context.request, settings.trustedOrigins);
+    const user = await accounts.login(username, password, this.#context);
+    return this.#open({ user, follow: await accounts.canFollow(user) }, options);
+  }
+
+  async create(
+    user: string | User,
+    data: Record<string, unknown> = {},
+    options: SignInOptions = {},
+  ): Promise<Tokens> {
+    return this.#open({ user: asUser(user), data }, options);
+  }
+
+  async refresh(token: unknown): Promise<Tokens> {
+    const refreshing = this.#site.sessions.refresh(
+      typeof token === 'string' ? token : '',
+      this.#context.request.headers,
+    );
+    const grant = await this.#unlessInvalid(refreshing);
+    if (!grant) throw new HttpError(401, this.refusal);
+    return this.#adopt(grant, true);
+  }
+
+  async signOut({ everywhere = false } = {}): Promise<void> {
+    const { identity } = this;
+    if (everywhere && identity !== undefined) await this.#site.sessions.endAll(identity);
+    this.clear();
+    await this.#endSessions();
+  }
+
+  async changePassword(current: unknown, next: unknown): Promise<Tokens> {
+    const { accounts, sessions } = this.#site;
+    if (!this.#claims) throw new HttpError(401);
+    const { data, sessionId } = this.#claims;
+    const user = await accounts.login(this.identity, current, this.#context);
+    const remember = await sessions.isRemembered(sessionId);
+    await accounts.setPassword(user.username, next);
+    return this.#open(
+      { user, data, follow: await accounts.canFollow(user) },
+      { bearer: this.#isBearer, remember },
+    );
+  }
+
+  async requestReset(username: unknown, send: (reset: PasswordReset) => unknown): Promise<void> {
+    const create = await this.#site.accounts.admitReset(username, this.#context);
+    // SQLite writes block the thread, so the work starts only when the answer has had time to leave.
+    setTimeout(async () => {
+      try {
+        const reset = await create();
+        if (reset) await send(reset);
+      } catch (error) {
+        this.#site.onError(error, this.#context);
+      }
+    }, 50);
+  }
+
+  resetPassword(token: unknown, password: unknown): Promise<string> {
+    return this.#site.accounts.reset(token, password);
+  }
+
+  can(wanted?: string, method = 'GET'): boolean {
+    const { rbac } = this;
+    const { table } = this.#site;
+    const { route, params, request } = this.#context;
+    const allows = (question: Parameters<Rbac['decide']>[1]) =>
+      rbac?.decide(this.#claims?.user, question).allowed ?? false;
+    if (wanted === undefined)
+      return route !== undefined && allows(spellingsOf(table, { route, params }, request.method));
+    return allows(
+      wanted.startsWith('/') ? spellingsOfUrl(table, method.toUpperCase(), wanted).spellings : wanted,
+    );
+  }
+
+  async #open(opening: Opening, { remember, bearer = false }: SignInOptions): Promise<Tokens> {
+    const { headers } = this.#context.request;
+    const grant = await this.#site.sessions.open({ ...opening, remember: Boolean(remember), headers });
+    // The browser is about to lose the old cookies, so nothing could end their session later.
+    if (this.#claims && !bearer && !this.#isBearer) this.#ended.push(this.#claims.sessionId);
+    return this.#adopt(grant, bearer);
+  }
+
+  #adopt({ access, refresh, claims, remember }: Grant, isBearer: boolean): Tokens {
+    this.#isBearer = isBearer;
+    this.#access = access;
+    this.#refresh = refresh;
+    this.#become(claims);
+    this.#context.headers.set('cache-control', 'no-store');
+    if (!isBearer) this.#cookies.write('access', access.token, remember);
+    if (!isBearer && refresh) this.#cookies.write('refresh', refresh.token, remember);
+    return { access, refresh };
+  }
+
+  #become(claims: Claims | undefined): void {
+    this.#claims = claims;
+    this.#hasUnsavedData = false;
+    this.#context.state.user = this.user;
+  }
+
+  async #endSessions(): Promise<void> {
+    for (const sessionId of this.#ended.splice(0)) await this.#site.sessions.end(sessionId);
+  }
+
+  async #unlessInvalid<Result>(work: Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await work;
+    } catch (error) {
+      if (codeOf(error) !== 'invalid_token') throw error;
+      this.refusal = messageOf(error);
+      return undefined;
+    }
+  }
+}
