@@ -66,7 +66,7 @@ export class Jwt {
   }
 
   /** Nothing if `fingerprintKeys` is empty. */
-  fingerprintOf(headers = new Headers()): string | undefined {
+  fingerprintOf(headers: Headers = new Headers()): string | undefined {
     const values = this.#settings.fingerprintKeys.map((name) => headers.get(name));
     return values.length > 0 ? digest(JSON.stringify(values)) : undefined;
   }
