@@ -1,10 +1,10 @@
 import type Sqlite from 'better-sqlite3';
+import { keywordOf, tokenize, unquote } from '../../../core/database/tokens.ts';
 import { codeOf, messageOf } from '../../../core/errors.ts';
 import { groupBy } from '../../../core/values.ts';
 import type { Log, Settings } from '../model/dialect.ts';
 import { joinLines } from '../model/specs.ts';
 import { quoteName } from '../sql/compose.ts';
-import { keywordOf, tokenize, unquote } from '../sql/tokens.ts';
 import { isOwnTable, readDefinitions } from '../sqlite/introspect.ts';
 import { type Definition, fold } from '../sqlite/kind.ts';
 import { parseTable } from '../sqlite/table-parser.ts';

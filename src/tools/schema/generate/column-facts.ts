@@ -1,5 +1,5 @@
+import { type DialectName, tokenize, unquote } from '../../../core/database/tokens.ts';
 import type { Column } from '../catalog/relation.ts';
-import { type DialectName, tokenize, unquote } from '../sql/tokens.ts';
 
 export type ColumnKind =
   | 'text'

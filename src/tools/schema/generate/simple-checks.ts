@@ -1,4 +1,4 @@
-import { type DialectName, tokenize, unquote } from '../sql/tokens.ts';
+import { type DialectName, tokenize, unquote } from '../../../core/database/tokens.ts';
 import type { ColumnKind, Limits } from './column-facts.ts';
 
 const CAST = /:: (character varying|double precision|\w+)( \[ \])? ?/g;

@@ -1,8 +1,8 @@
 import { describeTarget } from '../../../core/database/target.ts';
+import type { DialectName } from '../../../core/database/tokens.ts';
 import { UsageError } from '../../../core/errors.ts';
 import { nearest } from '../../../core/words.ts';
 import type { Column, ForeignKey, Relation } from '../catalog/relation.ts';
-import type { DialectName } from '../sql/tokens.ts';
 import type { Workspace } from '../workspace.ts';
 import { type ColumnKind, kindOf, type Limits, limitsOfType, literalDefault } from './column-facts.ts';
 import { type ColumnRole, roleOf } from './column-roles.ts';

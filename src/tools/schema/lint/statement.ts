@@ -1,6 +1,6 @@
+import { type DialectName, leadingKeywords, tokenize, unquote } from '../../../core/database/tokens.ts';
 import type { PlacedStatement } from '../model/dialect.ts';
 import type { TableState } from '../model/observation.ts';
-import { type DialectName, leadingKeywords, tokenize, unquote } from '../sql/tokens.ts';
 
 // The shadow has no rows, so what a statement does to rows can only be read from its text.
 

@@ -1,7 +1,7 @@
+import type { DialectName } from '../../../core/database/tokens.ts';
 import { equal } from '../model/compare.ts';
 import type { PlacedStatement } from '../model/dialect.ts';
 import type { Effects, Observer, RuleState, TableState } from '../model/observation.ts';
-import type { DialectName } from '../sql/tokens.ts';
 import { type Hazard, type PlacedHazard, SAFE_WAYS } from './rules.ts';
 import { deletesRows, ownName, type Seen, see } from './statement.ts';
 import { type Circumstances, tableHazards } from './table-hazards.ts';

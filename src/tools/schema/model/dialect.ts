@@ -1,5 +1,5 @@
 import type { DatabaseTarget } from '../../../core/database/target.ts';
-import type { DialectName } from '../sql/tokens.ts';
+import type { DialectName } from '../../../core/database/tokens.ts';
 import type { Action, Statement } from './actions.ts';
 import type { Kinds, Plan } from './kind.ts';
 import type { Key, SchemaModel, SchemaObject } from './objects.ts';

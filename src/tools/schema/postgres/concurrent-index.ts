@@ -1,6 +1,6 @@
+import { leadingKeywords } from '../../../core/database/tokens.ts';
 import type { Session } from '../model/dialect.ts';
 import { Cursor } from '../sql/cursor.ts';
-import { leadingKeywords } from '../sql/tokens.ts';
 
 export function isConcurrent(sql: string): boolean {
   return / CONCURRENTLY\b/.test(leadingKeywords(sql, 'postgres', 16));

@@ -2,6 +2,7 @@ import { hostname } from 'node:os';
 import type * as Pg from 'pg';
 import { connectPostgres } from '../../../core/database/postgres.ts';
 import type { PostgresTarget } from '../../../core/database/target.ts';
+import { leadingKeywords } from '../../../core/database/tokens.ts';
 import { codeOf } from '../../../core/errors.ts';
 import { toList } from '../../../core/values.ts';
 import type {
@@ -17,7 +18,6 @@ import type {
 import type { SchemaModel, SchemaObject } from '../model/objects.ts';
 import type { Observer } from '../model/observation.ts';
 import { present, quoteName } from '../sql/compose.ts';
-import { leadingKeywords } from '../sql/tokens.ts';
 import { ACTIVITY_COLUMNS, type Activity, BlockerWatch, describeActivity } from './activity.ts';
 import { runBatch } from './batch.ts';
 import { concurrentIndexWork, findIndex, isConcurrent } from './concurrent-index.ts';

@@ -1,9 +1,9 @@
+import type { DialectName } from '../../../core/database/tokens.ts';
 import { isRecord } from '../../../core/values.ts';
 import type { Script } from '../files/migration.ts';
 import type { Session, Table } from '../model/dialect.ts';
 import { joinLines, type Lines } from '../model/specs.ts';
 import { splitStatements } from '../sql/split.ts';
-import type { DialectName } from '../sql/tokens.ts';
 
 const HARMLESS_SQL =
   /^(CREATE|COMMENT|GRANT|REVOKE|SET|INSERT|DROP\s+(INDEX|VIEW|TRIGGER|FUNCTION|PROCEDURE|POLICY)(?![\s\S]*\bCASCADE\b))\b/i;

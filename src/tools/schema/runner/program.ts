@@ -1,5 +1,6 @@
 import type { Kysely } from 'kysely';
 import * as v from 'valibot';
+import type { DialectName } from '../../../core/database/tokens.ts';
 import { messageOf } from '../../../core/errors.ts';
 import { displayPath } from '../../../core/files.ts';
 import { validate } from '../../../core/validate.ts';
@@ -10,7 +11,6 @@ import { type Statement, VERBS } from '../model/actions.ts';
 import type { Dialect } from '../model/dialect.ts';
 import { joinLines, lines } from '../model/specs.ts';
 import { splitStatements, transactionControl } from '../sql/split.ts';
-import type { DialectName } from '../sql/tokens.ts';
 
 export type MigrationFunction = (db: Kysely<unknown>) => unknown;
 

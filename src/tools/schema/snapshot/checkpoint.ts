@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { type DialectName, leadingKeywords } from '../../../core/database/tokens.ts';
 import { HzError } from '../../../core/errors.ts';
 import { displayPath, syncFolder, writeFileAtomic } from '../../../core/files.ts';
 import { isRecord } from '../../../core/values.ts';
@@ -11,7 +12,6 @@ import { entryFor } from '../runner/ledger.ts';
 import { adopt, planAdoption } from '../runner/migrate.ts';
 import { accessFor, listSome, type OpenRun, type RunOptions, withRun } from '../runner/run.ts';
 import { splitStatements } from '../sql/split.ts';
-import { type DialectName, leadingKeywords } from '../sql/tokens.ts';
 import { readMigrations, type Workspace } from '../workspace.ts';
 import { deriveBothWays } from './derive.ts';
 import { Judge } from './judge.ts';

@@ -1,5 +1,5 @@
+import { type DialectName, keywordOf, type Token, tokenize, unquote } from '../../../core/database/tokens.ts';
 import { HzError } from '../../../core/errors.ts';
-import { type DialectName, keywordOf, type Token, tokenize, unquote } from './tokens.ts';
 
 /** Walks through a definition that the database printed or accepted. */
 export class Cursor {

@@ -1,4 +1,10 @@
-import { type DialectName, keywordOf, leadingKeywords, type Token, tokenize } from './tokens.ts';
+import {
+  type DialectName,
+  keywordOf,
+  leadingKeywords,
+  type Token,
+  tokenize,
+} from '../../../core/database/tokens.ts';
 
 export interface SourceStatement {
   sql: string;

@@ -1,7 +1,7 @@
 import type Sqlite from 'better-sqlite3';
+import { tokenize, unquote } from '../../../core/database/tokens.ts';
 import type { Kind } from '../model/kind.ts';
 import type { Key, SchemaObject } from '../model/objects.ts';
-import { tokenize, unquote } from '../sql/tokens.ts';
 
 /** A row of sqlite_schema. */
 export interface Definition {

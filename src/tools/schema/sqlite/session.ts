@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import type Sqlite from 'better-sqlite3';
 import { openSqlite } from '../../../core/database/sqlite.ts';
 import type { SqliteTarget } from '../../../core/database/target.ts';
+import { leadingKeywords } from '../../../core/database/tokens.ts';
 import { codeOf, messageOf } from '../../../core/errors.ts';
 import {
   type Dialect,
@@ -18,7 +19,6 @@ import type { SchemaModel } from '../model/objects.ts';
 import type { Observer } from '../model/observation.ts';
 import { quoteName, quoteText } from '../sql/compose.ts';
 import { splitStatements } from '../sql/split.ts';
-import { leadingKeywords } from '../sql/tokens.ts';
 import { findViolations, newViolation, type Violations } from './foreign-keys.ts';
 import { introspect, isOwnTable, readDefinitions } from './introspect.ts';
 import { tryLock } from './lock.ts';

@@ -1,7 +1,7 @@
+import { unquote } from '../../../core/database/tokens.ts';
 import { compact, nonEmpty, oneOrMany, unless } from '../model/objects.ts';
 import { toLines } from '../model/specs.ts';
 import { Cursor } from '../sql/cursor.ts';
-import { unquote } from '../sql/tokens.ts';
 import { fold } from './kind.ts';
 import type { Column, Constraint, IndexColumn, TableSpec } from './table-spec.ts';
 

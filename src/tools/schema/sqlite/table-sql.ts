@@ -1,8 +1,8 @@
+import { tokenize } from '../../../core/database/tokens.ts';
 import { toList } from '../../../core/values.ts';
 import { expressionSql, joinLines, typeSql } from '../model/specs.ts';
 import { block, present, quoteName, quoteNames, words } from '../sql/compose.ts';
 import { unwrap } from '../sql/cursor.ts';
-import { tokenize } from '../sql/tokens.ts';
 import { normalize } from './kind.ts';
 import type { Column, Constraint, IndexColumn, TableSpec } from './table-spec.ts';
 

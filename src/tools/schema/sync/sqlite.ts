@@ -1,8 +1,8 @@
 import type Sqlite from 'better-sqlite3';
+import { tokenize, unquote } from '../../../core/database/tokens.ts';
 import type { Column } from '../catalog/relation.ts';
 import type { Settings } from '../model/dialect.ts';
 import { quoteText } from '../sql/compose.ts';
-import { tokenize, unquote } from '../sql/tokens.ts';
 import { findViolations, newViolation } from '../sqlite/foreign-keys.ts';
 import type { Encoded, Engine } from './engine.ts';
 import {

@@ -1,6 +1,6 @@
+import { type Token, tokenize } from '../../../core/database/tokens.ts';
 import { suggest } from '../../../core/words.ts';
 import type { Session } from '../model/dialect.ts';
-import { type Token, tokenize } from '../sql/tokens.ts';
 import { DataError, isNumber, toText, type Value } from './values.ts';
 
 /** A backslash in front keeps the braces as text. */

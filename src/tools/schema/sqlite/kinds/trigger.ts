@@ -1,11 +1,11 @@
 import * as v from 'valibot';
+import { keywordOf, tokenize } from '../../../../core/database/tokens.ts';
 import { toList } from '../../../../core/values.ts';
 import { drop, eachNamed, verb } from '../../model/actions.ts';
 import { compact, keyOf } from '../../model/objects.ts';
 import { joinLines, keyword, name, toLines, triggerEntries } from '../../model/specs.ts';
 import { quoteName, quoteNames, terminated, words } from '../../sql/compose.ts';
 import { Cursor } from '../../sql/cursor.ts';
-import { keywordOf, tokenize } from '../../sql/tokens.ts';
 import { normalize, type SqliteKind } from '../kind.ts';
 
 const event = keyword('INSERT', 'UPDATE', 'DELETE');
