@@ -1,6 +1,7 @@
 import type { RequestListener } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
 import { type Config, type ConfigOptions, loadConfig } from '../../core/config/config.ts';
+import { asProject, registerConfig } from '../../core/config/current.ts';
 import { Loader } from '../../core/loader.ts';
 import { type Context, loadRoutes, type RouteTable } from '../../tools/routes/index.ts';
 import { createAnswerer } from './answer.ts';
@@ -34,6 +35,11 @@ export interface App {
 /** The project's routes, middleware and public files as one standard request handler. */
 export async function createApp(options: AppOptions = {}): Promise<App> {
   const config = options.config ?? (await loadConfig(options));
+  registerConfig(config);
+  return asProject(config, () => assembleApp(config, options));
+}
+
+async function assembleApp(config: Config, options: AppOptions): Promise<App> {
   const site: Site = {
     config,
     settings: readServerSettings(config),
@@ -54,7 +60,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   const fetch: App['fetch'] = (request, host) => {
     const path = pathOf(request.url);
     const context = new RequestContext(site, request, host, path, locate(request.method, path));
-    const response = answer(context);
+    const response = asProject(config, () => answer(context));
     return response instanceof Promise
       ? response.then((ready) => context.answeredWith(finish(ready, context)))
       : context.answeredWith(finish(response, context));

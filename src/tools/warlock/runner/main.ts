@@ -1,6 +1,7 @@
 // The program of a runner: a child of the daemon that runs the jobs it is sent.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { inspect } from 'node:util';
+import { registerConfig } from '../../../core/config/current.ts';
 import { messageOf } from '../../../core/errors.ts';
 import { captureOutput, flushReports, onOrders, report, reportSoon } from './channel.ts';
 import { Context, Project } from './job-context.ts';
@@ -31,6 +32,7 @@ class JobRunner {
 
   constructor(setup: Setup) {
     this.#setup = setup;
+    registerConfig(setup.config);
     this.#project = new Project(setup);
     this.#jobs = new Jobs(setup);
     captureOutput(() => (setup.shared || this.#hasCompany ? this.#keyOfWriter() : undefined));
