@@ -3,7 +3,8 @@ import { defineConfig } from 'tsdown';
 /** Node takes a millisecond or two for each module that it loads, so what is loaded together is one file. */
 const CHUNKS = {
   base: /src.core.(errors|require|words|values|files|file-lock|text)\.ts/,
-  config: /valibot|src.core.(config.\w+|json|validate|backoff|time.duration|database.(target|settings))\.ts/,
+  config:
+    /valibot|src.core.(config.\w+|json|validate|backoff|time.duration|database.(target|settings|tokens))\.ts/,
   frame: /commander|chalk|package\.json|src.cli.(command|output|table|commands.warlock.shared)\.ts/,
   time: /src.core.time.(zone|phrase)/,
   'metric-core': /src.tools.metric.(metric|graph.text)\.ts/,
@@ -22,6 +23,7 @@ export default defineConfig({
     routes: 'src/tools/routes/index.ts',
     server: 'src/web/server/index.ts',
     auth: 'src/web/auth/index.ts',
+    model: 'src/web/model/index.ts',
     metric: 'src/tools/metric/index.ts',
     schema: 'src/tools/schema/index.ts',
     warlock: 'src/tools/warlock/index.ts',
@@ -37,7 +39,7 @@ export default defineConfig({
     'src/tools/i18n/editor/i18n-editor',
     ...Object.entries(LICENCES).map(([name, file]) => ({
       from: `node_modules/${name}/${file}`,
-      to: `dist/licences/${name}`,
+      to: `dist/licences/$name`,
     })),
   ],
   outputOptions: {
