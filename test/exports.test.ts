@@ -5,12 +5,22 @@ import manifest from '../package.json' with { type: 'json' };
 const EXPORTS = {
   hz: ['HzError', 'Loader', 'UsageError', 'defineConfig', 'loadConfig'],
   'hz/schema': ['Manager'],
+  'hz/model': [
+    'ConstraintError',
+    'HtmlResource',
+    'Resource',
+    'RowGoneError',
+    'db',
+    'defineModel',
+    'withConfig',
+  ],
   'hz/warlock': ['TagTakenError', 'Warlock', 'nextTimes', 'startDaemon'],
   'hz/metric': ['Metric', 'renderHtml', 'renderPng', 'renderSvg', 'renderText'],
   'hz/routes': ['Middleware', 'Multilang', 'Route', 'Router', 'checkRoutes', 'loadRoutes'],
   'hz/server': [
     'AjaxController',
     'ApiController',
+    'CliController',
     'Controller',
     'HttpError',
     'createApp',

@@ -4,6 +4,7 @@ import { addAuthCommands } from './commands/auth/index.ts';
 import { addI18nCommands } from './commands/i18n/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
+import { addRunCommand } from './commands/run/index.ts';
 import { addScaffoldCommands } from './commands/scaffold/index.ts';
 import { registerSchemaCommands } from './commands/schema/index.ts';
 import { addViewCommands } from './commands/view/index.ts';
@@ -22,6 +23,7 @@ export function createProgram(): Command {
 
   registerSchemaCommands(program);
   addRoutesCommands(program);
+  addRunCommand(program);
   addScaffoldCommands(program);
   addAuthCommands(program);
   addWarlockCommands(program);

@@ -1,3 +1,4 @@
+import { isCommandClass } from '../../core/command-controllers.ts';
 import { HzError } from '../../core/errors.ts';
 import { HttpError } from '../../core/http-error.ts';
 import type { Context, Route } from '../../tools/routes/index.ts';
@@ -17,6 +18,8 @@ export async function endpointFor({ handler, source }: Route, root: string): Pro
   if (handler.kind === 'language-root') return (context) => context.redirect(`/${context.url.search}`);
   if (handler.kind === 'view') return () => view(handler.view);
   const code = await loadCode(handler.code, root);
+  // The source need not show it: a base class may come from a package, or from any expression.
+  if (isCommandClass(code)) throw new HttpError(404);
   return handler.kind === 'function'
     ? (context) => code(context.params, context)
     : actionEndpoint(code, handler);

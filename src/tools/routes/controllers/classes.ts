@@ -10,6 +10,7 @@ type Member = Extract<ClassElement, { key: unknown }>;
 const HOOKS = ['beforeroute', 'afterroute'];
 const BUILT_IN = ['then', 'toJSON', 'sendJson'];
 const JSON_BASES = ['AjaxController', 'ApiController'];
+export const IS_COMMAND = 'a command for `hz run`';
 
 /** Why a member of this name is never a route, if it is not. */
 export function reservedBecause(name: string): string | undefined {
@@ -39,7 +40,8 @@ export function readClass(
       ...own.middleware,
       ...own.routes.flatMap((route) => route.middleware),
     ],
-    actions: new Map(base?.actions),
+    actions: new Map(base?.commands ?? base?.actions),
+    commands: undefined,
     hidden: new Map(base?.hidden),
     misplaced: [],
     isOpaque: Boolean(base?.isOpaque) || node.decorators.length > own.routes.length || isMixed,
@@ -54,7 +56,17 @@ export function readClass(
     readMember(sources, module, member, comments, controller);
     comments = [];
   }
-  return controller;
+  return parent === 'CliController' || base?.commands ? asCommands(controller) : controller;
+}
+
+/** No source of routes can then find a method, and one that names it is told why. */
+function asCommands(controller: Controller): Controller {
+  const { actions, hidden, misplaced, routes } = controller;
+  for (const { name, routes: own } of [...actions.values(), { name: controller.name, routes }]) {
+    if (actions.has(name)) hidden.set(name, IS_COMMAND);
+    for (const { source } of own) misplaced.push({ source, name, reason: IS_COMMAND });
+  }
+  return { ...controller, routes: [], actions: new Map(), commands: actions };
 }
 
 function isOverload(member: Member): boolean {

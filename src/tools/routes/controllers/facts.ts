@@ -54,6 +54,8 @@ export interface Controller extends Annotations {
   /** What all its actions answer with, if it descends from one of hz's JSON controllers. */
   type: ResponseType | undefined;
   actions: Map<string, Action>;
+  /** If it descends from `CliController`, its public methods are here, and it has no actions. */
+  commands: Map<string, Action> | undefined;
   /** The members that exist but are never routes, with the reason. */
   hidden: Map<string, string>;
   /** Routes that are declared on such members. */

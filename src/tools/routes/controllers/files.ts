@@ -3,6 +3,21 @@ import { type FoundFile, foldName, Loader, moduleName } from '../../../core/load
 
 export const plainName = (name: string) => foldName(name).replace(/(?<=.)controller$/, '');
 
+export function kebabCase(name: string): string {
+  return name
+    .replace(/(\p{Ll}|\d)(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1$3-$2$4')
+    .replace(/[_\s]+/g, '-')
+    .toLowerCase();
+}
+
+/** The segments of a controller's URL: `Admin/UserRole.controller` gives `admin`, `user-role`. */
+export function segmentsFor(name: string): string[] {
+  return name
+    .replace(/(?<=[^/])[-_.]?controller$/i, '')
+    .split(/[\\/]/)
+    .map(kebabCase);
+}
+
 /** Only the convention router has user and system roots. To the others those are folders like any other. */
 export function withoutLayers(loader: Loader): Loader {
   const folders = loader.get('controller');

@@ -1,9 +1,12 @@
 import { UsageError } from '../../../core/errors.ts';
-import { segmentsFor } from '../sources/automatic.ts';
+import { segmentsFor } from '../controllers/files.ts';
+import { capitalize } from './source-text.ts';
 
 export interface ScaffoldOptions {
   resource?: boolean | undefined;
   api?: boolean | undefined;
+  /** The part of the path that names a record. */
+  keyPath?: string | undefined;
 }
 
 export interface PlannedRoute {
@@ -34,9 +37,9 @@ type Row = [action: string, methods: string[], tail: string, name?: string];
 const API_RESOURCE: Row[] = [
   ['index', ['GET'], ''],
   ['store', ['POST'], ''],
-  ['show', ['GET'], '/{int:id}'],
-  ['update', ['PUT', 'PATCH'], '/{int:id}'],
-  ['destroy', ['DELETE'], '/{int:id}'],
+  ['show', ['GET'], '/KEY'],
+  ['update', ['PUT', 'PATCH'], '/KEY'],
+  ['destroy', ['DELETE'], '/KEY'],
 ];
 
 /** An HTML form can only GET and POST. */
@@ -44,17 +47,17 @@ const PAGE_RESOURCE: Row[] = [
   ['index', ['GET'], ''],
   ['create', ['GET'], '/create'],
   ['store', ['POST'], ''],
-  ['show', ['GET'], '/{int:id}'],
-  ['edit', ['GET'], '/{int:id}/edit'],
-  ['update', ['PUT', 'PATCH', 'POST'], '/{int:id}'],
-  ['destroy', ['DELETE'], '/{int:id}'],
-  ['destroy', ['POST'], '/{int:id}/delete', 'delete'],
+  ['show', ['GET'], '/KEY'],
+  ['edit', ['GET'], '/KEY/edit'],
+  ['update', ['PUT', 'PATCH', 'POST'], '/KEY'],
+  ['destroy', ['DELETE'], '/KEY'],
+  ['destroy', ['POST'], '/KEY/delete', 'delete'],
 ];
 
-const capitalize = (word: string) => word.replace(/^./u, (letter) => letter.toUpperCase());
 const pascalCase = (name: string) => name.split('-').map(capitalize).join('');
 
-export function draftBlueprint(name: string, { resource = false, api = false }: ScaffoldOptions): Blueprint {
+export function draftBlueprint(name: string, options: ScaffoldOptions): Blueprint {
+  const { resource = false, api = false, keyPath = '/{int:id}' } = options;
   const segments = segmentsFor(name.normalize().trim());
   if (!segments.every((segment) => /^\p{L}[\p{L}\p{N}]*(-[\p{L}\p{N}]+)*$/u.test(segment))) {
     throw new UsageError('bad_usage', `"${name}" cannot name a controller.`, {
@@ -79,7 +82,7 @@ export function draftBlueprint(name: string, { resource = false, api = false }: 
     routes: rows.map(([action, methods, tail, short = action]) => ({
       action,
       methods,
-      path: path + tail,
+      path: path + tail.replace('/KEY', keyPath),
       name: `${prefix}.${short}`,
     })),
     resource,

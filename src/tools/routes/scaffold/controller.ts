@@ -1,5 +1,6 @@
 import { indent } from '../../../core/words.ts';
 import type { Blueprint, PlannedRoute } from './blueprint.ts';
+import { inLanguage } from './source-text.ts';
 
 export interface ControllerStyle {
   /** How the controller declares its routes, unless a routes file does. */
@@ -7,8 +8,12 @@ export interface ControllerStyle {
   typescript: boolean;
 }
 
-interface Parts {
+export interface Parts {
+  /** From hz/server, the base class first. */
   imports: string[];
+  /** Whole lines, for other modules. */
+  importsBefore?: string[];
+  importsAfter?: string[];
   /** What stands before the class. */
   helpers: string[];
   actions: Record<string, string>;
@@ -113,7 +118,7 @@ function pageResource({ title, prefix }: Blueprint): Parts {
   };
 }
 
-function partsFor(blueprint: Blueprint): Parts {
+export function partsFor(blueprint: Blueprint): Parts {
   const { resource, api, title } = blueprint;
   if (resource) return api ? API_RESOURCE : pageResource(blueprint);
   const result = api ? `{ title: '${title}' }` : `html\`<h1>${title}</h1>\``;
@@ -132,8 +137,8 @@ function annotate(routes: readonly PlannedRoute[], { annotation }: ControllerSty
   return lines.join('');
 }
 
-export function formatController(blueprint: Blueprint, style: ControllerStyle): string {
-  const { imports, helpers, actions } = partsFor(blueprint);
+export function formatController(blueprint: Blueprint, parts: Parts, style: ControllerStyle): string {
+  const { imports, importsBefore = [], importsAfter = [], helpers, actions } = parts;
   const methods = Object.entries(actions).map(
     ([action, code]) =>
       annotate(
@@ -142,11 +147,11 @@ export function formatController(blueprint: Blueprint, style: ControllerStyle): 
       ) + code,
   );
   const header = [
+    ...importsBefore,
     ...(style.annotation === 'attribute' ? ["import { Route } from 'hz/routes';"] : []),
     `import { ${imports.join(', ')} } from 'hz/server';`,
+    ...importsAfter,
   ];
   const body = `export default class ${blueprint.className} extends ${imports[0]} {\n${indent(methods.join('\n\n'))}\n}\n`;
-  return [header.join('\n'), ...helpers, body]
-    .join('\n\n')
-    .replace(/«(.*?)»/gs, style.typescript ? '$1' : '');
+  return inLanguage([header.join('\n'), ...helpers, body].join('\n\n'), style.typescript);
 }

@@ -4,21 +4,16 @@ import type { Config } from '../../../core/config/config.ts';
 import { HzError, messageOf } from '../../../core/errors.ts';
 import { displayPath, writeFileAtomic } from '../../../core/files.ts';
 import { Loader } from '../../../core/loader.ts';
-import { decodeText, detectEncoding, readText } from '../../../core/text.ts';
+import { decodeText, detectEncoding } from '../../../core/text.ts';
 import { withoutLayers } from '../controllers/files.ts';
 import { readSources } from '../load.ts';
 import { describeRoute, methodsOf, type Route } from '../route.ts';
 import { type RouterSettings, readRouterSettings } from '../settings.ts';
 import { type Blueprint, draftBlueprint, type ScaffoldOptions } from './blueprint.ts';
-import { formatController } from './controller.ts';
+import { formatController, type Parts, partsFor } from './controller.ts';
+import { extensionFor, type PlannedFile, readManifest, usesTypeScript } from './files.ts';
 import { registerInJson, registerInModule } from './register.ts';
 import { formatTest } from './test.ts';
-
-interface PlannedFile {
-  path: string;
-  action: 'create' | 'update';
-  content: string | Uint8Array;
-}
 
 export interface ScaffoldPlan {
   /** A routes file comes last, so that it never names a controller that is not there. */
@@ -26,11 +21,18 @@ export interface ScaffoldPlan {
   routes: { method: string; path: string; name: string }[];
 }
 
+/** What goes into the controller at `path`, and into its test. */
+interface Contents {
+  parts(blueprint: Blueprint, path: string): Parts;
+  test: typeof formatTest;
+}
+
 /** Works out every change, and refuses before any is made if a file or route is in the way. */
 export async function planScaffold(
   config: Config,
   name: string,
   options: ScaffoldOptions,
+  contents: Contents = { parts: partsFor, test: formatTest },
 ): Promise<ScaffoldPlan> {
   const blueprint = draftBlueprint(name, options);
   const settings = readRouterSettings(config);
@@ -43,9 +45,9 @@ export async function planScaffold(
   if (existing) throw inTheWay(`${displayPath(existing)} already exists`);
   refuseClashes(blueprint, await existingRoutes(config, settings));
 
-  const typescript = !(style === 'file' && /js$/.test(settings.files.file)) && !hasOnlyJavaScript(loader);
+  const typescript = usesTypeScript(config);
   const manifest = readManifest(config.root);
-  const extension = typescript ? '.ts' : /"type"\s*:\s*"module"/.test(manifest) ? '.js' : '.mjs';
+  const extension = extensionFor(config.root, typescript);
   const controllerPath = join(controllerFolder(loader, blueprint), ...blueprint.segments) + extension;
   // Decorators are not JavaScript yet, so other tools could not read such a file.
   const annotation = routesFile
@@ -62,9 +64,12 @@ export async function planScaffold(
     {
       path: controllerPath,
       action: 'create',
-      content: formatController(blueprint, { annotation, typescript }),
+      content: formatController(blueprint, contents.parts(blueprint, controllerPath), {
+        annotation,
+        typescript,
+      }),
     },
-    { path: testPath, action: 'create', content: formatTest(blueprint, runner) },
+    { path: testPath, action: 'create', content: contents.test(blueprint, runner) },
   ];
   if (routesFile) {
     files.push(
@@ -82,7 +87,7 @@ export async function planScaffold(
 }
 
 /** Makes all of the changes, or none. */
-export function applyScaffold({ files }: ScaffoldPlan): void {
+export function applyScaffold({ files }: Pick<ScaffoldPlan, 'files'>): void {
   const created: string[] = [];
   try {
     for (const { path, action, content } of files) {
@@ -125,16 +130,6 @@ function refuseClashes(blueprint: Blueprint, routes: readonly Route[]): void {
     );
     if (twin) throw inTheWay(`${twin.source} already has the route ${describeRoute(twin)}`);
   }
-}
-
-function hasOnlyJavaScript(loader: Loader): boolean {
-  const count = (extensions: string[]) => loader.list('controller', { extensions }).length;
-  return count(['.js', '.mjs', '.cjs']) > 0 && count(['.ts', '.mts']) === 0;
-}
-
-function readManifest(root: string): string {
-  const path = join(root, 'package.json');
-  return existsSync(path) ? readText(path) : '';
 }
 
 /** The first search folder that is in use, but never the system's. */

@@ -1,9 +1,10 @@
+import { isCommandClass } from '../../../core/command-controllers.ts';
 import { UsageError } from '../../../core/errors.ts';
 import { isRecord } from '../../../core/values.ts';
 import { nearest } from '../../../core/words.ts';
 import { readArguments } from '../controllers/arguments.ts';
 import type { Catalog, Exported } from '../controllers/catalog.ts';
-import { inspectAction, reservedBecause } from '../controllers/classes.ts';
+import { IS_COMMAND, inspectAction, reservedBecause } from '../controllers/classes.ts';
 import type { Action } from '../controllers/facts.ts';
 import { parseFunction, readResponseType } from '../controllers/signature.ts';
 import { markedMiddleware } from '../decorators.ts';
@@ -107,6 +108,7 @@ export class Assembler {
       return { handler, type: callee && readResponseType(callee) };
     }
     const label = `${subject.name}::${name}`;
+    if (isCommandClass(subject)) return missing(label, absence(name, IS_COMMAND));
     const action = inspectAction(subject, name);
     if (!action) return missing(label, absence(name, reservedBecause(name)));
     const { parameters, type } = action;

@@ -1,7 +1,7 @@
 import { foldName } from '../../../core/loader.ts';
 import type { Exported } from '../controllers/catalog.ts';
 import type { Action } from '../controllers/facts.ts';
-import { listControllers, withoutLayers } from '../controllers/files.ts';
+import { kebabCase, listControllers, segmentsFor, withoutLayers } from '../controllers/files.ts';
 import type { Parameter, RouterType } from '../route.ts';
 import type { Assembler, Declaration } from './assemble.ts';
 
@@ -9,21 +9,6 @@ export interface AutomaticRoutes {
   routes: Declaration[];
   /** Shorter paths to default actions, which give way to any route that has the same path. */
   shortcuts: Declaration[];
-}
-
-function kebabCase(name: string): string {
-  return name
-    .replace(/(\p{Ll}|\d)(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1$3-$2$4')
-    .replace(/[_\s]+/g, '-')
-    .toLowerCase();
-}
-
-/** The segments of a controller's URL: `Admin/UserRole.controller` gives `admin`, `user-role`. */
-export function segmentsFor(name: string): string[] {
-  return name
-    .replace(/(?<=[^/])[-_.]?controller$/i, '')
-    .split(/[\\/]/)
-    .map(kebabCase);
 }
 
 /** Routes each public action by the names of its file and method, unless `declared` says that it has a route. */

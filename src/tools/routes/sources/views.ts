@@ -1,19 +1,21 @@
 import { foldName, viewLayers } from '../../../core/loader.ts';
 import type { Controller } from '../controllers/facts.ts';
+import { segmentsFor } from '../controllers/files.ts';
 import { Matcher } from '../matcher.ts';
 import { joinPath } from '../pattern.ts';
 import type { Route } from '../route.ts';
 import type { Assembler } from './assemble.ts';
-import { isPlainSegment, segmentsFor } from './automatic.ts';
+import { isPlainSegment } from './automatic.ts';
 
 /** The views in these folders are parts of pages, or another theme's. */
 const NOT_PAGES = /^(templates|layouts|partials|mail|themes|system)\//i;
 
 const keyOf = (segments: readonly string[]) => segments.map(foldName).join('/');
 
-function isGuarded({ middleware, hidden, isOpaque }: Controller): boolean {
+function isGuarded({ middleware, hidden, isOpaque, commands }: Controller): boolean {
   return (
     isOpaque ||
+    commands !== undefined ||
     middleware.length > 0 ||
     [...hidden.keys()].some((name) => name.toLowerCase() === 'beforeroute')
   );
