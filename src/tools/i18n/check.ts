@@ -1,12 +1,13 @@
 import { compareText } from '../../core/values.ts';
 import { type Catalog, type Catalogs, type Entry, readCatalogs } from './catalog/catalogs.ts';
 import { livenessOf, undeclaredCalls } from './liveness.ts';
+import { findUses } from './namespaces.ts';
 import { familyOf, gapsOf, type Message, messagesInUse, withStoredMessages } from './needs.ts';
 import { hasPlaceholder, placeholdersIn } from './placeholders.ts';
 import { formsOf } from './plurals.ts';
 import type { Settings } from './settings.ts';
 import { positionFinder, type TextFile } from './text-file.ts';
-import { projectName, scanSources } from './usage/scan.ts';
+import { projectName } from './usage/scan.ts';
 import { formatLocation, type Location, type Usage } from './usage/usage.ts';
 
 export const PROBLEM_KINDS = ['missing', 'unused', 'placeholder', 'parameter', 'plural', 'syntax'] as const;
@@ -132,7 +133,7 @@ function* unsupplied({ key, usages }: Message, catalogs: Catalogs): Iterable<Pro
 
 export function checkTranslations(settings: Settings): CheckResult {
   const catalogs = readCatalogs(settings);
-  const scan = scanSources(settings);
+  const scan = findUses(settings, catalogs);
   const locate = locator(settings);
   const families = catalogs.map((catalog) => familyOf(catalog, catalogs));
   const messages = withStoredMessages(catalogs, messagesInUse(scan.usages, settings));

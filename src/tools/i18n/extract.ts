@@ -6,10 +6,11 @@ import { type Catalogs, readCatalogs } from './catalog/catalogs.ts';
 import { groupsIn, planUpdate } from './catalog/update.ts';
 import { writeCsv } from './exchange/csv.ts';
 import { livenessOf, undeclaredCalls } from './liveness.ts';
+import { findUses } from './namespaces.ts';
 import { messagesInUse, neededKeys } from './needs.ts';
 import type { Settings } from './settings.ts';
 import { commit, type Rewrite } from './text-file.ts';
-import { type Failure, type Scan, scanSources } from './usage/scan.ts';
+import type { Failure, Scan } from './usage/scan.ts';
 import { formatLocation, type Location, type Usage } from './usage/usage.ts';
 
 const MAX_LISTED = 10;
@@ -76,9 +77,10 @@ export function planExtraction(
 ): ExtractionPlan {
   const { paths, prune } = options;
   const catalogs = readCatalogs(settings);
-  const scan = scanSources(settings, { paths });
+  const scan = findUses(settings, catalogs, { paths });
   // A key that these paths do not use may be used elsewhere.
-  const whole = prune && paths ? scanSources(settings, { paths: [...paths, ...settings.sources] }) : scan;
+  const whole =
+    prune && paths ? findUses(settings, catalogs, { paths: [...paths, ...settings.sources] }) : scan;
   if (prune) requireSafePrune(whole);
   const isLive = prune ? livenessOf(whole, catalogs) : undefined;
   const messages = [...messagesInUse(scan.usages, settings).values()].sort((a, b) =>

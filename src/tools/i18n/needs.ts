@@ -1,8 +1,8 @@
 import type { Catalog, Catalogs } from './catalog/catalogs.ts';
 import { lineageOf } from './languages.ts';
+import type { Use } from './namespaces.ts';
 import { baseOf, formsOf, neededForms } from './plurals.ts';
 import type { Settings } from './settings.ts';
-import type { Usage } from './usage/usage.ts';
 
 /** A text that the project has or asks for. A plural one has a key for each form. */
 export interface Message {
@@ -10,12 +10,12 @@ export interface Message {
   /** It is asked for without a count, or never with one. */
   isPlain: boolean;
   isPlural: boolean;
-  readonly usages: Usage[];
+  readonly usages: Use[];
 }
 
 /** The messages that calls name, in the order of the sources. */
 export function messagesInUse(
-  usages: readonly Usage[],
+  usages: readonly Use[],
   { enablePluralization }: Settings,
 ): Map<string, Message> {
   const messages = new Map<string, Message>();
@@ -59,7 +59,8 @@ export function neededKeys(message: Message, catalog: Catalog, [source]: Catalog
   const { key, isPlain } = message;
   const hasForms = () => formsOf(key).some((form) => form !== key && catalog.entries.has(form));
   if (!message.isPlural) return isPlain || !hasForms() ? [key] : [];
-  const prefersSimple = !source.entries.has(`${key}_other`);
+  // i18next no longer reads `_plural`.
+  const prefersSimple = !source.entries.has(`${key}_other`) && !message.usages.some(({ lookup }) => lookup);
   const forms = neededForms(key, catalog.language, (form) => catalog.entries.has(form), prefersSimple);
   return isPlain && !forms.includes(key) ? [key, ...forms] : forms;
 }

@@ -5,68 +5,32 @@ import { nearest } from '../../core/words.ts';
 import { type Catalogs, readCatalogs } from './catalog/catalogs.ts';
 import { planUpdate } from './catalog/update.ts';
 import { entriesOf } from './check.ts';
-import { listed, requireWholeScan } from './extract.ts';
-import { prefixOfUsage, undeclaredCalls } from './liveness.ts';
+import { requireWholeScan } from './extract.ts';
+import { undeclaredCalls } from './liveness.ts';
+import { findUses, type Use, type Uses } from './namespaces.ts';
 import { messagesInUse, withStoredMessages } from './needs.ts';
 import { baseOf } from './plurals.ts';
+import {
+  type Mapping,
+  type Move,
+  refuse,
+  requireReachable,
+  requireSelfContained,
+  respelt,
+} from './rename-guards.ts';
 import type { Settings } from './settings.ts';
 import { applySplices, type Rewrite, readTextFile, type Splice, type TextFile } from './text-file.ts';
-import { keepMatcher } from './usage/keep.ts';
-import { type Scan, scanSources } from './usage/scan.ts';
-import { formatLocation, type Usage } from './usage/usage.ts';
+import { scanSources } from './usage/scan.ts';
+import { formatLocation } from './usage/usage.ts';
 
 export interface RenamePlan {
-  readonly keys: { from: string; to: string }[];
+  readonly keys: Move[];
   readonly calls: number;
   readonly rewrites: Rewrite[];
   readonly warnings: string[];
 }
 
-/** Gives a key's new name, or nothing if it stays. */
-type Mapping = (key: string) => string | undefined;
-
-function refuse(problem: string, usages: readonly Usage[]): never {
-  const places = [...new Set(usages.map(({ location }) => formatLocation(location)))];
-  throw new HzError('unsafe_rename', `${problem}${listed(places)}`, {
-    hint: 'Nothing was changed. Spell the key out there, or rename it by hand.',
-  });
-}
-
-/** Refuses if a key would leave the reach of a call or a pattern that cannot follow it. */
-function requireReachable(scan: Scan, catalogs: Catalogs, keys: RenamePlan['keys'], mapping: Mapping): void {
-  const stranded = scan.usages.filter((usage) => {
-    if (mapping(usage.text) !== undefined) return usage.isDoubtful;
-    const prefix = prefixOfUsage(usage);
-    if (prefix === undefined) {
-      // A key without a text may be meant within a namespace, as other libraries allow.
-      const ending = `.${usage.text.replace(':', '.')}`;
-      const isLoose = !catalogs.some(({ entries }) => entries.get(usage.text)?.text);
-      return usage.isWhole && isLoose && keys.some(({ from }) => `.${from}`.endsWith(ending));
-    }
-    return keys.some(
-      ({ from, to }) => from.startsWith(prefix) && (usage.role !== 't_all' || !to.startsWith(prefix)),
-    );
-  });
-  if (stranded.length > 0) refuse('These calls may ask for the old key, and cannot be rewritten:', stranded);
-  const isKept = keepMatcher(scan.keep);
-  const kept = keys.find(({ from, to }) => isKept(from) && !isKept(to));
-  if (!kept) return;
-  throw new HzError(
-    'unsafe_rename',
-    `A keep pattern says that "${kept.from}" is used where hz cannot see it.`,
-    {
-      hint: `Nothing was changed. Change that use, and let the pattern cover "${kept.to}".`,
-    },
-  );
-}
-
-function rewriteSources(
-  settings: Settings,
-  usages: Usage[],
-  from: string,
-  to: string,
-  mapping: Mapping,
-): Rewrite[] {
+function rewriteSources(settings: Settings, usages: Use[], from: string, mapping: Mapping): Rewrite[] {
   const files = new Map<string, TextFile>();
   const open = (path: string) =>
     files.get(path) ?? (files.set(path, readTextFile(path)).get(path) as TextFile);
@@ -78,26 +42,30 @@ function rewriteSources(
   };
   for (const usage of usages) {
     const { origin, argument } = usage;
-    if (origin && open(origin.path).text.startsWith(from, origin.offset)) {
-      add(open(origin.path), { start: origin.offset, end: origin.offset + from.length, text: to });
+    const written = usage.lookup?.written ?? usage.text;
+    const respelling = respelt(usage, mapping);
+    // Only the part up to the end of the old key changes.
+    const rest = usage.text.length - from.length;
+    const old = written.slice(0, Math.max(0, written.length - rest));
+    if (origin && open(origin.path).text.startsWith(old, origin.offset)) {
+      const text = respelling.slice(0, respelling.length - rest);
+      add(open(origin.path), { start: origin.offset, end: origin.offset + old.length, text });
     } else if (argument && usage.isWhole) {
       const file = open(resolve(settings.root, usage.location.file));
       const quote = /['"]/.exec(file.text.slice(argument.start, argument.end))?.[0] ?? "'";
-      add(file, { start: argument.start, end: argument.end, text: quote + mapping(usage.text) + quote });
+      add(file, { start: argument.start, end: argument.end, text: quote + respelling + quote });
     } else refuse('The key is put together in a way that cannot be rewritten:', [usage]);
   }
   return [...splices].map(([file, changes]) => ({ file, text: applySplices(file.text, changes) }));
 }
 
 /** Reads the sources as they would be. A constant may also serve other keys, which must not change with it. */
-function verifySources(settings: Settings, before: Scan, rewrites: Rewrite[], mapping: Mapping): void {
+function verifySources(settings: Settings, before: Uses, rewrites: Rewrite[], mapping: Mapping): void {
   const after = scanSources(settings, {
     overlay: new Map(rewrites.map(({ file, text }) => [file.path, text])),
   });
   requireWholeScan(after, 'unsafe_rename', 'rename');
-  const changed = before.usages.find(
-    ({ text }, index) => after.usages[index]?.text !== (mapping(text) ?? text),
-  );
+  const changed = before.usages.find((use, index) => after.usages[index]?.text !== respelt(use, mapping));
   if (changed) refuse('Rewriting the key would also change this one:', [changed]);
 }
 
@@ -123,7 +91,7 @@ export function planRename(settings: Settings, from: string, to: string): Rename
   }
   if (to === from) throw new UsageError('bad_key', 'The old and the new key are the same.');
   const catalogs = readCatalogs(settings);
-  const scan = scanSources(settings);
+  const scan = findUses(settings, catalogs);
   requireWholeScan(scan, 'unsafe_rename', 'rename');
   const messages = withStoredMessages(catalogs, messagesInUse(scan.usages, settings));
   const isPluralKey = (key: string) => messages.get(key)?.isPlural ?? false;
@@ -153,9 +121,10 @@ export function planRename(settings: Settings, from: string, to: string): Rename
   if (taken)
     throw new HzError('key_exists', `"${taken.to}" already has a text.`, { hint: 'Nothing was changed.' });
   requireReachable(scan, catalogs, keys, mapping);
+  requireSelfContained(scan, catalogs, keys, mapping);
 
   const usages = scan.usages.filter(({ text }) => mapping(text) !== undefined);
-  const sources = rewriteSources(settings, usages, from, to, mapping);
+  const sources = rewriteSources(settings, usages, from, mapping);
   verifySources(settings, scan, sources, mapping);
   const warnings = undeclaredCalls(scan).map(
     ({ location }) =>

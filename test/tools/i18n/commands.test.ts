@@ -280,7 +280,7 @@ describe('rename', () => {
     ["t_all('a')", 'b.z', 'cannot be rewritten'],
     ["const K = 'a.x'; t(K); t(K + '_hint')", 'a.z', 'would also change this one'],
     ["t('a.' + (k ? 'x' : 'y'))", 'a.z', 'put together'],
-    ["const { t } = useTranslation('a'); t('x')", 'a.z', 'may ask for the old key'],
+    ["const { t } = useTranslation(name); t('x')", 'a.z', 'may ask for the old key'],
     ['// hz-i18n-keep a.x', 'a.z', 'keep pattern'],
     ["t('a.x'", 'a.z', 'failed to parse'],
   ])('refuses with %s', (code, to, message) => {

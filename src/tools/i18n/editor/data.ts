@@ -1,10 +1,10 @@
 import { type Catalogs, readCatalogs } from '../catalog/catalogs.ts';
 import { localeOf } from '../languages.ts';
 import { livenessOf, prefixOfUsage, undeclaredCalls } from '../liveness.ts';
+import { findUses } from '../namespaces.ts';
 import { familyOf, rowsOf } from '../needs.ts';
 import { CLEAR_PLACEHOLDER, PLACEHOLDER } from '../placeholders.ts';
 import type { Settings } from '../settings.ts';
-import { scanSources } from '../usage/scan.ts';
 
 const RIGHT_TO_LEFT = /^(Arab|Hebr|Thaa|Syrc|Nkoo|Adlm|Rohg|Mand|Samr)$/;
 
@@ -37,7 +37,7 @@ export function tableOf(catalogs: Catalogs) {
 /** Where keys are used. No key is called unused unless all the sources are understood. */
 export function usesOf(settings: Settings) {
   const catalogs = readCatalogs(settings);
-  const scan = scanSources(settings);
+  const scan = findUses(settings, catalogs);
   const isWhole = scan.files > 0 && scan.failures.length === 0 && undeclaredCalls(scan).length === 0;
   const isLive = livenessOf(scan, catalogs);
   return {

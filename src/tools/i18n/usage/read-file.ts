@@ -1,20 +1,23 @@
 import { extname } from 'node:path';
 import type { Role, Settings } from '../settings.ts';
 import { positionFinder } from '../text-file.ts';
+import { guessCalls, guessPageCalls, namesPattern } from './guess.ts';
 import { findKeepComments } from './keep.ts';
 import { readSvelte } from './markup/svelte.ts';
 import { readVue } from './markup/vue.ts';
 import type { Vocabulary } from './script/callees.ts';
 import { findScriptCalls } from './script/calls.ts';
 import { SCRIPT_ENDINGS } from './script/imports.ts';
+import { readLibraries } from './script/libraries.ts';
 import { readModule } from './script/parse.ts';
 import { findTemplateCalls } from './template.ts';
-import type { Call, Span, Usage } from './usage.ts';
+import type { Call, Sign, Span, Usage } from './usage.ts';
 
 export type SourceKind = 'script' | 'vue' | 'svelte' | 'template' | 'foreign';
 
 /** Files that may ask for texts in a language that hz cannot parse. */
-const FOREIGN = /^\.(astro|mdx|ejs|eta|hbs|handlebars|njk|pug|twig|liquid|marko|edge|php|gjs|gts|coffee)$/;
+const FOREIGN =
+  /^\.(astro|mdx|ejs|eta|hbs|handlebars|njk|pug|jade|svx|twig|liquid|marko|edge|php|gjs|gts|coffee)$/;
 const BINARY = /^\.(png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|eot|pdf|zip|gz|mp[34]|webm|ogg|wav|)$/;
 
 export function kindOf(path: string, isView: boolean): SourceKind | undefined {
@@ -36,39 +39,25 @@ export interface Source {
 export interface Findings {
   readonly usages: Usage[];
   readonly keep: string[];
+  readonly signs?: readonly Sign[];
   readonly exported?: ReadonlyMap<string, Role> | undefined;
   readonly handed?: ReadonlyMap<string, Role> | undefined;
-}
-
-function namesPattern({ functions }: Settings): string {
-  return `(?:${[...functions.keys()].map((name) => name.replace(/\W/g, '\\$&')).join('|')})`;
-}
-
-/** Whatever looks like a call with a quoted key, in code that is not parsed. */
-function guessCalls(text: string, settings: Settings, from = 0): Call[] {
-  const pattern = new RegExp(
-    String.raw`(?<!\w)(${namesPattern(settings)})[\s(]{1,40}['"\x60]([^'"\x60$\n]{1,500})`,
-    'g',
-  );
-  return [...text.matchAll(pattern)].map(({ 0: whole, 1: name = '', 2: key = '', index }) => {
-    const isWhole = /^['"`]\s*[^\s+.~]|^['"`]\s*$/.test(
-      text.slice(index + whole.length, index + whole.length + 20),
-    );
-    const role = settings.functions.get(name) ?? 't';
-    return { role, start: from + index, values: [{ text: key, isWhole }], isDoubtful: true };
-  });
 }
 
 function readTemplate({ path }: Source, text: string, settings: Settings): Call[] {
   // Other programs' HTML need not parse as a template, so a file is held to that only if it may have a call.
   const names = namesPattern(settings);
-  const mayCall = new RegExp(String.raw`(?<!\w)${names}\s*\(|[|,]\s*${names}\b`).test(text);
-  if (!mayCall && (settings.variablePrefix === undefined || !text.includes(`@${settings.variablePrefix}`)))
-    return [];
-  const scripts = [...text.matchAll(/<script\b.*?(?:<\/script|$)/gis)];
-  const calls = findTemplateCalls(path, text, settings);
-  const known = new Set(calls.map(({ start }) => start));
-  const guessed = scripts.flatMap(({ 0: script, index }) => guessCalls(script, settings, index));
+  const mayCall = new RegExp(String.raw`(?<![\w$])${names}\s*\(|[|,]\s*${names}\b`).test(text);
+  const variable = settings.variablePrefix?.split('.')[0];
+  const isRead = mayCall || (variable !== undefined && text.includes(`@${variable}`));
+  const calls = isRead ? findTemplateCalls(path, text, settings) : [];
+  // A guess is of a known call if it starts anywhere up to that call's key.
+  const known = new Set<number>();
+  for (const { start, argument } of calls) {
+    const end = argument?.start ?? start;
+    for (let offset = Math.min(start, end); offset <= end; offset++) known.add(offset);
+  }
+  const guessed = /\$t[cem]?\(/.test(text) ? guessCalls(text, settings) : guessPageCalls(text, settings);
   return [...calls, ...guessed.filter(({ start }) => !known.has(start))];
 }
 
@@ -96,7 +85,10 @@ export function readSource(
   if (kind === 'foreign' || kind === 'template' || isScriptTemplate(source, text)) {
     const calls = kind === 'foreign' ? [] : readTemplate(source, text, settings);
     const guessed = kind === 'template' ? [] : guessCalls(text, settings);
-    return { usages: toUsages([...calls, ...guessed], source, text, declared), keep };
+    return {
+      usages: toUsages([...calls, ...guessed], source, text, declared, (call) => !call.isLikely),
+      keep,
+    };
   }
 
   const marks = kind === 'script' ? comments.flatMap(({ next }) => next ?? []) : [];
@@ -107,21 +99,33 @@ export function readSource(
   const module = readModule(code, ending, marks);
   for (const span of module.spans.values()) if (span) declared.push(span);
   const { calls, exported, handed } = findScriptCalls(module, vocabulary);
-  return { usages: toUsages(calls, source, text, declared), keep, exported, handed };
+  const { signs, unread, isOwn } = readLibraries(module, calls, settings);
+  return {
+    usages: toUsages(calls.concat(unread), source, text, declared, () => isOwn),
+    keep,
+    signs,
+    exported,
+    handed,
+  };
 }
 
-function toUsages(calls: Call[], { name }: Source, text: string, declared: Span[]): Usage[] {
+function toUsages(
+  calls: Call[],
+  { name }: Source,
+  text: string,
+  declared: Span[],
+  isOwn: (call: Call) => boolean,
+): Usage[] {
   if (calls.length === 0) return [];
   const positionOf = positionFinder(text);
   const usages: Usage[] = [];
-  for (const { role, start, values, isDoubtful, supplied, argument } of calls.sort(
-    (a, b) => a.start - b.start,
-  )) {
+  for (const call of calls.sort((a, b) => a.start - b.start)) {
+    const { role, start, values, isDoubtful, supplied, argument } = call;
     const { line, column } = positionOf(start);
     const location = { file: name, line, column };
     const isDeclared = declared.some((span) => span.start <= start && start <= span.end);
     for (const { text: key, isWhole, origin } of values) {
-      if (key === '' && (isDoubtful || (isWhole && role !== 't_all'))) continue;
+      if (key === '' && (isWhole ? isDoubtful || role !== 't_all' : isDoubtful && !call.isLikely)) continue;
       const only = values.length === 1 ? argument : undefined;
       usages.push({
         text: key,
@@ -133,6 +137,8 @@ function toUsages(calls: Call[], { name }: Source, text: string, declared: Span[
         isDeclared,
         supplied,
         argument: only,
+        isOwn: isOwn(call),
+        within: call.within,
       });
     }
   }

@@ -6,8 +6,9 @@ import { readSourceText } from '../text-file.ts';
 import { listSources } from './files.ts';
 import { type Findings, kindOf, readSource, type Source } from './read-file.ts';
 import { Imports } from './script/imports.ts';
+import { signsOfManifest } from './script/libraries.ts';
 import { SourceError } from './source-error.ts';
-import type { Location, Usage } from './usage.ts';
+import type { Location, Sign, Usage } from './usage.ts';
 
 export interface Failure extends Location {
   readonly message: string;
@@ -20,6 +21,7 @@ export interface Scan {
   /** The patterns of the settings and of all comments. */
   readonly keep: readonly string[];
   readonly failures: readonly Failure[];
+  readonly signs: ReadonlySet<Sign>;
 }
 
 export interface ScanOptions {
@@ -73,6 +75,7 @@ export function scanSources(settings: Settings, options: ScanOptions = {}): Scan
   };
   const results = new Map<Source, Pick<Findings, 'usages' | 'keep'>>();
   const failures = new Map<Source, Failure>();
+  const signs = new Set(signsOfManifest(settings.root));
   const learnt = new Set<string>();
 
   // A file may give `t` another name. The files that mention that name are then read once more.
@@ -85,12 +88,13 @@ export function scanSources(settings: Settings, options: ScanOptions = {}): Scan
         if (!words.some((word) => text.includes(word))) continue;
         const findings = readSource(source, text, settings, vocabulary);
         results.set(source, { usages: findings.usages, keep: findings.keep });
+        for (const sign of findings.signs ?? []) signs.add(sign);
         for (const kind of ['exported', 'handed'] as const) {
           for (const [name, role] of findings[kind] ?? []) {
             vocabulary[kind].set(name, role);
-            const word = name === 'default' ? importName(source.path) : name;
-            if (!learnt.has(`${kind} ${word}`)) news.add(word);
-            learnt.add(`${kind} ${word}`);
+            const word = name === 'default' ? importName(source.path) : name.replace(/\(\d+\)$/, '');
+            if (!learnt.has(`${kind} ${name} ${word}`)) news.add(word);
+            learnt.add(`${kind} ${name} ${word}`);
           }
         }
       } catch (error) {
@@ -105,5 +109,6 @@ export function scanSources(settings: Settings, options: ScanOptions = {}): Scan
     usages: findings.flatMap(({ usages }) => usages),
     keep: [...settings.keep, ...findings.flatMap(({ keep }) => keep)],
     failures: [...failures.values()],
+    signs,
   };
 }

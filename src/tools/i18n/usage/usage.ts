@@ -22,6 +22,21 @@ export interface Supplied {
   names: string[] | undefined;
 }
 
+/** Where another library looks a key up, as `useTranslation('cart', { keyPrefix: 'total' })` says. */
+export interface Within {
+  /** In the order that they are tried. Empty for the default one. */
+  readonly namespaces: readonly string[];
+  /** Missing if it cannot be told. */
+  readonly keyPrefix: string | undefined;
+  /** False if something that cannot be read may name another namespace. */
+  readonly isCertain: boolean;
+  /** The hook has arguments. An option of the call alone proves little, as `ns` may be a placeholder. */
+  readonly isByHook: boolean;
+}
+
+/** What a project shows of other libraries: one has namespaces, it is i18next, one namespace stands in for others. */
+export type Sign = 'namespaces' | 'i18next' | 'fallbackNS';
+
 /** One key, or start of a key, that one call can ask for. */
 export interface Usage extends Value {
   readonly role: Role;
@@ -33,6 +48,9 @@ export interface Usage extends Value {
   readonly supplied: Supplied | undefined;
   /** The expression for the key, if it can come to nothing else. */
   readonly argument: Span | undefined;
+  /** The call is known to be to hz, which takes each key whole. */
+  readonly isOwn: boolean;
+  readonly within: Within | undefined;
 }
 
 export interface Span {
@@ -48,9 +66,18 @@ export interface Call {
   readonly isDoubtful: boolean;
   readonly supplied?: Supplied | undefined;
   readonly argument?: Span | undefined;
+  /** Though doubtful, it is likely enough that a wholly dynamic key must stop pruning. */
+  readonly isLikely?: boolean | undefined;
+  readonly within?: Within | undefined;
 }
 
 export const UNKNOWN: Value = { text: '', isWhole: false };
+
+/** A place where any key may be asked for, in a way that cannot be read. */
+export function unreadCall(start: number): Call {
+  return { role: 't', start, values: [UNKNOWN], isDoubtful: true, isLikely: true };
+}
+
 const MAX_VALUES = 1000;
 
 /** Every way to put one of `right` after one of `left`. */

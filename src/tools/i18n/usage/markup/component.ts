@@ -3,6 +3,9 @@ import type { Code } from '../script/module.ts';
 import { SourceError } from '../source-error.ts';
 import type { Span } from '../usage.ts';
 
+/** Attributes whose value is a key. */
+export const KEY_ATTRIBUTE = /^(keypath|i18n-?key|key-?name)$/i;
+
 export interface Attribute {
   readonly name: string;
   readonly start: number;

@@ -1,6 +1,6 @@
 import { SourceError } from '../source-error.ts';
 import type { Span } from '../usage.ts';
-import { Component } from './component.ts';
+import { Component, KEY_ATTRIBUTE, type Tag } from './component.ts';
 
 const STRING = /'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*"/sy;
 const COMMENT = /\/\/[^\n]*|\/\*.*?\*\//sy;
@@ -74,6 +74,20 @@ function readBraces(component: Component): void {
   }
 }
 
+function addKeys(component: Component, { attributes }: Tag): void {
+  for (const { name, value } of attributes) {
+    if (!value || !KEY_ATTRIBUTE.test(name)) continue;
+    const text = component.slice(value);
+    const inner = { start: value.start + 1, end: value.end - 1 };
+    if (/^\{[^{}]*\}$/.test(text)) component.emit('$$.t(', inner, '\n, ...$$);');
+    else {
+      const [known = ''] = text.split(/[{`\\]/);
+      const span = { start: value.start, end: value.start + known.length };
+      component.emit('$$.t(`', span, known === text ? '`, ...$$);' : '` + $$, ...$$);');
+    }
+  }
+}
+
 export function readSvelte(path: string, text: string) {
   const component = new Component(text);
   const next = () => component.take(/<!--|<(?=[a-z])|(?=\{)/gi)?.[0];
@@ -84,6 +98,7 @@ export function readSvelte(path: string, text: string) {
       const isRaw = /^(script|style)[\s>]/.test(text.slice(component.offset, component.offset + 7));
       const tag = component.tag(isRaw ? undefined : () => readBraces(component));
       if (isRaw) component.rawElement(tag);
+      else addKeys(component, tag);
     }
   }
   return component.toCode(path);

@@ -1,6 +1,6 @@
 import { SourceError } from '../source-error.ts';
 import type { Span } from '../usage.ts';
-import { type Attribute, Component, type Tag } from './component.ts';
+import { type Attribute, Component, KEY_ATTRIBUTE, type Tag } from './component.ts';
 
 const VOID_ELEMENT = /^(area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/;
 const ENTITIES: Record<string, string> = { quot: '"', apos: "'", '#39': "'", amp: '&', lt: '<', gt: '>' };
@@ -24,29 +24,31 @@ function openLoop(component: Component, value: Span): void {
   component.emit('(', { start: value.start + match[0].length, end: value.end }, '\n).map((', names, ') => {');
 }
 
-function addDirective(component: Component, { name, value }: Attribute): void {
+function addDirective(component: Component, tag: Tag, { name, value }: Attribute): void {
   if (!value) return;
+  const bare = name.replace(/^(v-bind)?:/, '');
+  const isKey = KEY_ATTRIBUTE.test(bare) || (bare === 'path' && tag.name === 'i18n');
   const text = component.slice(value).trim();
   if (/^(@|v-on:)/.test(name) && !/^(async\s+)?function\b/.test(text))
     component.emit('() => {', value, '\n};');
-  else if (/^(v-bind)?:keypath$/.test(name) || (name === 'v-t' && !text.startsWith('{')))
+  else if ((isKey && bare !== name) || (name === 'v-t' && !text.startsWith('{')))
     component.emit('$$.t(', value, '\n, ...$$);');
   else if (name === 'v-t') component.emit('$$.t((', value, '\n).path, ...$$);');
-  else if (name === 'keypath')
-    component.emit('$$.t(', { start: value.start - 1, end: value.end + 1 }, ', ...$$);');
+  else if (isKey) component.emit('$$.t(', { start: value.start - 1, end: value.end + 1 }, ', ...$$);');
   else if (/^([:@.]|v-)/.test(name)) component.expression(value);
 }
 
 /** Adds what a tag runs, and gives the code that ends the scopes which it opens. */
-function openElement(component: Component, { attributes }: Tag): string {
+function openElement(component: Component, tag: Tag): string {
+  const { attributes } = tag;
   const loop = attributes.find(({ name }) => name === 'v-for');
   const slot = attributes.find(({ name }) => /^(#|v-slot\b|slot-scope$)/.test(name));
   // The condition is tested before the loop starts.
   const conditions = attributes.filter(({ name }) => name === 'v-if' || name === 'v-else-if');
-  for (const condition of conditions) addDirective(component, condition);
+  for (const condition of conditions) addDirective(component, tag, condition);
   if (loop?.value) openLoop(component, loop.value);
   for (const attribute of attributes) {
-    if (![loop, slot, ...conditions].includes(attribute)) addDirective(component, attribute);
+    if (![loop, slot, ...conditions].includes(attribute)) addDirective(component, tag, attribute);
   }
   if (slot?.value) component.emit('((', slot.value, '\n) => {');
   return (slot?.value ? '});' : '') + (loop?.value ? '});' : '');

@@ -1,36 +1,46 @@
 import type { Node } from 'oxc-parser';
 import type { Role } from '../../settings.ts';
 import type { Imports } from './imports.ts';
+import {
+  best,
+  FACTORY,
+  isCustomary,
+  isSure,
+  LIKELY,
+  libraryMeaning,
+  MAYBE,
+  type Meaning,
+  parameterName,
+  SIBLING_NAME,
+  SVELTE_STORES,
+  sure,
+  TRANSLATOR_SOURCE,
+  VARIANTS,
+  vueMeaning,
+  withoutHook,
+} from './meaning.ts';
 import type { Module } from './module.ts';
-import { type Binding, type Import, isFunction, nameOf, type Place, type Scope, unwrap } from './scope.ts';
-
-export interface Meaning {
-  readonly role: Role;
-  readonly isDoubtful: boolean;
-}
+import {
+  type Binding,
+  calledName,
+  type Import,
+  isFunction,
+  nameOf,
+  type Place,
+  type Scope,
+  unwrap,
+} from './scope.ts';
 
 export interface Vocabulary {
   readonly functions: ReadonlyMap<string, Role>;
   /** Other names that the project's modules export translation functions under. */
   readonly exported: ReadonlyMap<string, Role>;
-  /** The properties that one is put in somewhere, as by `this.say = t` or `<Menu say={t} />`. */
+  /** The properties that one is put in somewhere, as by `this.say = t` or `<Menu say={t} />`, and the parameters. */
   readonly handed: ReadonlyMap<string, Role>;
   readonly imports: Imports;
 }
 
 const MAX_DEPTH = 12;
-const MAYBE: Meaning = { role: 't', isDoubtful: true };
-/** Calls that give a translation function itself. */
-const FACTORY = /^(use|get|create)(Translat(ions?|or|e)|T|FixedT)$/;
-/** What a `t` may be taken from, even where it hides another. */
-const TRANSLATOR_SOURCE = /^(use|require\b|import\b)|i18n|transl|intl|locali[sz]|FixedT/i;
-/** What translation functions are called elsewhere. */
-const CUSTOMARY_NAME = /transl|i18n|gettext|^(__?n?|trans|\$tc?|\$te)$/i;
-/** Methods that other libraries put on `t`. */
-const VARIANTS = new Set(['rich', 'markup', 'raw', 'has']);
-
-const sure = (role: Role | undefined): Meaning | undefined => role && { role, isDoubtful: false };
-const isSure = (meaning: Meaning | undefined) => meaning?.isDoubtful === false;
 
 /** Tells which expressions of a file are translation functions. */
 export class Callees {
@@ -54,18 +64,18 @@ export class Callees {
       case 'FunctionExpression':
         return sure(this.#vocabulary.functions.get(node.id?.name ?? ''));
       case 'ConditionalExpression':
-        return best([of(node.consequent), of(node.alternate)]);
+        return withoutHook(best([of(node.consequent), of(node.alternate)]));
       case 'LogicalExpression':
-        return best([of(node.left), of(node.right)]);
+        return withoutHook(best([of(node.left), of(node.right)]));
       case 'CallExpression': {
         const callee = unwrap(node.callee);
-        const name =
-          callee.type === 'MemberExpression'
-            ? nameOf(callee.property, callee.computed)
-            : nameOf(callee, false);
+        const name = calledName(node);
         if (name === 'bind' && callee.type === 'MemberExpression')
           return node.arguments.length < 2 ? of(callee.object) : undefined;
-        return FACTORY.test(name ?? '') ? sure('t') : undefined;
+        const [store] = node.arguments;
+        if (store && (name === 'unwrapFunctionStore' || (name === 'get' && callee.type === 'Identifier')))
+          return of(store);
+        return FACTORY.test(name ?? '') ? { role: 't', isDoubtful: false, hook: { node, scope } } : undefined;
       }
       default:
         return undefined;
@@ -75,6 +85,7 @@ export class Callees {
   ofImport(wanted: Import, importer: Module, depth = 0): Meaning | undefined {
     const { functions, exported, imports } = this.#vocabulary;
     if (functions.has(wanted.name)) return sure(functions.get(wanted.name));
+    if (wanted.from === 'svelte-i18n') return sure(SVELTE_STORES.get(wanted.name));
     if (!exported.has(wanted.name)) return undefined;
     const target = imports.follow(wanted, importer);
     if ('node' in target) return this.meaningOf(target.node, target.scope, depth + 1);
@@ -95,11 +106,14 @@ export class Callees {
     const object = unwrap(node.object);
     const owner = object.type === 'Identifier' ? object.name : undefined;
     const role = functions.get(name) ?? (owner && functions.get(`${owner}.${name}`));
-    if (role) return sure(role);
-    if (name === '$t' && (object.type === 'ThisExpression' || scope.module.code.isComponent))
-      return sure('t');
-    if (VARIANTS.has(name) && isSure(this.meaningOf(object, scope, depth + 1)))
-      return sure(name === 'has' ? 't_exists' : 't');
+    if (role) return { role, isDoubtful: false, hook: this.#hookOf({ node: object, scope }, depth) };
+    const isOfVue =
+      name.startsWith('$') && (object.type === 'ThisExpression' || scope.module.code.isComponent);
+    const ofLibrary = isOfVue ? vueMeaning(name) : libraryMeaning(name, { node: object, scope });
+    if (ofLibrary) return ofLibrary;
+    const varied = VARIANTS.has(name) ? this.meaningOf(object, scope, depth + 1) : undefined;
+    if (varied && (isSure(varied) || (varied.isLikely && name !== 'has')))
+      return { ...varied, role: name === 'has' ? 't_exists' : 't' };
 
     const binding = owner === undefined ? undefined : scope.find(owner);
     const from = binding?.import?.name === '*' ? binding.import.from : requiredBy(binding?.source);
@@ -116,10 +130,17 @@ export class Callees {
     return imported ?? own ?? this.#ofProperty(name, object.type === 'ThisExpression');
   }
 
+  /** The hook whose result `place` is, if it is surely one. */
+  #hookOf(place: Place | undefined, depth: number): Place | undefined {
+    const isTraceable = place && /^(Identifier|CallExpression)$/.test(unwrap(place.node).type);
+    return isTraceable ? this.meaningOf(place.node, place.scope, depth + 1)?.hook : undefined;
+  }
+
   #ofProperty(name: string, isOwn: boolean): Meaning | undefined {
     const role = this.#vocabulary.handed.get(name);
-    if (role) return { role, isDoubtful: !isOwn };
-    return CUSTOMARY_NAME.test(name) ? MAYBE : undefined;
+    if (role) return { role, isDoubtful: !isOwn, isLikely: true };
+    if (SIBLING_NAME.test(name)) return LIKELY;
+    return isCustomary(name) ? MAYBE : undefined;
   }
 
   #ofName(name: string, scope: Scope, depth: number): Meaning | undefined {
@@ -135,7 +156,11 @@ export class Callees {
     const role = this.#vocabulary.functions.get(name);
     // Vue has a global `$t`, and in Svelte that is the value of the store `t`.
     const isStore = !role && name.startsWith('$') && scope.module.code.isComponent;
-    if (isStore) return this.#ofName(name.slice(1), scope, depth);
+    if (isStore)
+      return best([
+        this.#ofName(name.slice(1), scope, depth),
+        scope.find(name.slice(1)) ? undefined : vueMeaning(name),
+      ]);
     return sure(role) ?? this.#ofProperty(name, false);
   }
 
@@ -146,13 +171,28 @@ export class Callees {
       value && isFunction(value) && value.id?.name === name ? undefined : this.#trace(name, binding, depth);
     if (isSure(traced)) return traced;
     const role = this.#vocabulary.functions.get(name);
-    if (role) return { role, isDoubtful: !this.#livesUpToName(name, binding, depth) };
+    // What hides another `t` is often that same one, passed on. An item of a list is not.
+    const isPassed = binding.kind === 'parameter' ? !binding.source : binding.steps.at(-1) === name;
+    if (role) return { role, isDoubtful: !this.#livesUpToName(name, binding, depth), isLikely: isPassed };
+    const isNamedAsOne =
+      SIBLING_NAME.test(name) || (binding.kind === 'parameter' && /^(tr|trans|translate)$/.test(name));
+    if (isNamedAsOne || this.#isHanded(name, binding)) return traced?.isLikely ? traced : LIKELY;
     // A parameter may be given `t` by any caller.
-    const isOpen = binding.kind === 'parameter' || (CUSTOMARY_NAME.test(name) && !name.startsWith('$'));
+    const isOpen = binding.kind === 'parameter' || (isCustomary(name) && !name.startsWith('$'));
     const property = binding.steps.at(-1);
     return (
       traced ?? (property ? this.#ofProperty(property, false) : undefined) ?? (isOpen ? MAYBE : undefined)
     );
+  }
+
+  /** Whether it is a parameter that some call gives `t` for. */
+  #isHanded(name: string, { kind, scope: { owner } }: Binding): boolean {
+    if (kind !== 'parameter' || !owner?.name || !isFunction(owner.node)) return false;
+    const index = owner.node.params.findIndex((parameter) => {
+      const pattern = parameter.type === 'AssignmentPattern' ? parameter.left : parameter;
+      return pattern.type === 'Identifier' && pattern.name === name;
+    });
+    return this.#vocabulary.handed.has(parameterName(owner.name, index));
   }
 
   /** Follows a binding to where its value comes from. */
@@ -161,7 +201,13 @@ export class Callees {
     if (binding.import) return this.ofImport(binding.import, scope.module, depth);
     const property = steps.at(-1);
     const role = this.#vocabulary.functions.get(property ?? '');
-    if (role) return { role, isDoubtful: hides(name, binding) && !isTranslatorSource(source) };
+    const isFixed = binding.kind !== 'parameter' && !fallback && scope.module.writesTo(binding).length === 0;
+    if (role) {
+      const hook = isFixed && steps.length === 1 ? this.#hookOf(source, depth) : undefined;
+      return { role, isDoubtful: hides(name, binding) && !isTranslatorSource(source), isLikely: true, hook };
+    }
+    const ofLibrary = property && source && libraryMeaning(property, source);
+    if (ofLibrary) return ofLibrary;
     const from = steps.length <= 1 ? requiredBy(source) : undefined;
     if (from !== undefined) return this.ofImport({ from, name: property ?? 'default' }, scope.module, depth);
     const isFirstOfHook = property === '0' && steps.length === 1;
@@ -170,7 +216,8 @@ export class Callees {
       fallback,
       ...scope.module.writesTo(binding),
     ];
-    return best(given.map((place) => place && this.meaningOf(place.node, place.scope, depth + 1)));
+    const meaning = best(given.map((place) => place && this.meaningOf(place.node, place.scope, depth + 1)));
+    return isFixed ? meaning : withoutHook(meaning);
   }
 
   /** Whether something that is called `t`, but cannot be traced to one, counts as one. */
@@ -206,10 +253,6 @@ export function forwarder(argument: Node | undefined, scope: Scope): Scope['owne
   return parameter?.type === 'Identifier' && binding.scope.find(parameter.name) === binding
     ? owner
     : undefined;
-}
-
-function best(meanings: (Meaning | undefined)[]): Meaning | undefined {
-  return meanings.find(isSure) ?? meanings.find(Boolean);
 }
 
 function hides(name: string, { scope }: Binding): boolean {

@@ -1,13 +1,30 @@
 import type { Node } from 'oxc-parser';
 import type { Role } from '../../settings.ts';
 import { type Call, firstValueIndex, type Value } from '../usage.ts';
-import { Callees, forwarder, type Meaning, type Vocabulary } from './callees.ts';
+import { Callees, forwarder, type Vocabulary } from './callees.ts';
+import { attributeOf } from './elements.ts';
+import { MAYBE, type Meaning, parameterName } from './meaning.ts';
 import type { Candidate, Module } from './module.ts';
-import { nameOf, type Step, unwrap } from './scope.ts';
+import { calledName, nameOf, type Step, unwrap } from './scope.ts';
 import { Evaluator } from './values.ts';
 import { ITERATORS } from './walk.ts';
+import { withinOf } from './within.ts';
 
-const NEVER_KEYS = /^(ArrowFunction|Function|Object|Class)Expression$/;
+/** Of objects, `{ id }` and `{ key }` name a key. Of functions, i18next's selector `$ => $.a.b` does. */
+function mayBeKey(node: Node, { isDoubtful, isLikely }: Meaning): boolean {
+  switch (node.type) {
+    case 'Literal':
+      return typeof node.value === 'string';
+    case 'ObjectExpression':
+      return node.properties.some(
+        (part) => part.type === 'Property' && /^(id|key)$/.test(nameOf(part.key, part.computed) ?? ''),
+      );
+    case 'ArrowFunctionExpression':
+      return node.params.length === 1 && (!isDoubtful || isLikely === true);
+    default:
+      return node.type !== 'FunctionExpression' && node.type !== 'ClassExpression';
+  }
+}
 
 /** A call to a translation function, whichever way it is spelt. */
 interface Invocation {
@@ -17,8 +34,26 @@ interface Invocation {
   readonly steps: readonly Step[];
 }
 
-function invocationOf({ callee, args, scope }: Candidate, callees: Callees): Invocation | undefined {
-  if (!callee) return { meaning: { role: 't', isDoubtful: false }, args, steps: [] };
+/** `<Trans t={t}>` has the namespace of that `t`. A key that is content, or a property's value, is only kept. */
+function meaningOfMarkup({ node, args: [key], scope }: Candidate, callees: Callees): Meaning {
+  if (node.type !== 'JSXOpeningElement') return MAYBE;
+  const given = attributeOf(node, (name) => name === 't');
+  const isContent = key !== undefined && (key === node || key.start >= node.end);
+  const content = isContent ? unwrap(key) : undefined;
+  // `<Trans>{t('a')}</Trans>` has its text already.
+  const isTranslated =
+    content?.type === 'CallExpression' && callees.meaningOf(content.callee, scope) !== undefined;
+  return {
+    role: 't',
+    isDoubtful: isContent,
+    isLikely: !isTranslated,
+    hook: given && callees.meaningOf(given, scope)?.hook,
+  };
+}
+
+function invocationOf(candidate: Candidate, callees: Callees): Invocation | undefined {
+  const { callee, args, scope } = candidate;
+  if (!callee) return { meaning: meaningOfMarkup(candidate, callees), args, steps: [] };
   const meaning = callees.meaningOf(callee, scope);
   if (meaning) return { meaning, args, steps: [] };
   const member = unwrap(callee);
@@ -42,23 +77,27 @@ function callOf(
   const { node, callee, scope } = candidate;
   const { code } = scope.module;
   const [key] = args;
-  if (!key || NEVER_KEYS.test(key.type) || (key.type === 'Literal' && typeof key.value !== 'string'))
-    return undefined;
+  if (!key || !mayBeKey(key, meaning)) return undefined;
   // In a `t` of the project's own that passes its key on, the callers name the keys.
   if (key.type !== 'Literal' && vocabulary.functions.has(forwarder(key, scope)?.name ?? '')) return undefined;
 
   const evaluator = new Evaluator(vocabulary.imports);
   const values: Value[] = evaluator.values({ node: key, scope }, steps);
-  const { role, isDoubtful } = meaning;
+  const { role, isDoubtful, isLikely, hook } = meaning;
   const isPlainCall = callee !== undefined && node.type === 'CallExpression' && steps.length === 0;
   return {
     role,
     isDoubtful,
+    isLikely,
     values,
+    within: withinOf(candidate, hook, vocabulary.imports),
     start: code.toFile(node.start),
     supplied:
       isPlainCall && !isDoubtful ? evaluator.supplied(args.slice(firstValueIndex(role)), scope) : undefined,
-    argument: isPlainCall ? { start: code.toFile(key.start), end: code.toFile(key.end - 1) + 1 } : undefined,
+    argument:
+      isPlainCall && key.type !== 'ObjectExpression' && key.type !== 'ArrowFunctionExpression'
+        ? { start: code.toFile(key.start), end: code.toFile(key.end - 1) + 1 }
+        : undefined,
   };
 }
 
@@ -66,7 +105,7 @@ export interface ScriptFindings {
   readonly calls: Call[];
   /** The translation functions that it exports under names of its own. */
   readonly exported: ReadonlyMap<string, Role>;
-  /** The properties that it puts one in. */
+  /** The properties and parameters that it puts one in. */
   readonly handed: ReadonlyMap<string, Role>;
 }
 
@@ -89,6 +128,15 @@ export function findScriptCalls(module: Module, vocabulary: Vocabulary): ScriptF
   for (const { name, node, scope } of module.properties) {
     const meaning = vocabulary.functions.has(name) ? undefined : callees.meaningOf(node, scope);
     if (meaning && !meaning.isDoubtful) handed.set(name, meaning.role);
+  }
+  for (const { node, args, scope } of module.candidates) {
+    const owner = node.type === 'CallExpression' ? calledName(node) : undefined;
+    if (owner === undefined || ITERATORS.has(owner)) continue;
+    args.forEach((argument, index) => {
+      const meaning = argument.type === 'Identifier' ? callees.meaningOf(argument, scope) : undefined;
+      if (meaning && (!meaning.isDoubtful || meaning.isLikely))
+        handed.set(parameterName(owner, index), meaning.role);
+    });
   }
   return { calls, exported, handed };
 }

@@ -15,7 +15,7 @@ export interface Code {
 /** Something that may be a call for a text. */
 export interface Candidate {
   readonly node: Node;
-  /** Missing for an attribute that names a key. */
+  /** Missing for an element or a property that names a key. */
   readonly callee: Node | undefined;
   readonly args: readonly Node[];
   readonly scope: Scope;
@@ -35,6 +35,10 @@ export class Module {
   readonly candidates: Candidate[] = [];
   /** The values that are given to properties and attributes, where they could be functions. */
   readonly properties: (Place & { readonly name: string })[] = [];
+  /** The modules that it asks for, with the name that a default import gets. */
+  readonly imports: { from: string; start: number; name?: string | undefined }[] = [];
+  /** The strings that are given as a component's `template`. */
+  readonly templates: Span[] = [];
   readonly writes: Write[] = [];
   readonly exports = new Map<string, Place | Import>();
   /** The modules of `export * from`. */

@@ -88,6 +88,14 @@ export function nameOf(key: Node, isComputed: boolean): Step {
     : undefined;
 }
 
+/** The `f` of `f()` or of `a.f()`. */
+export function calledName(call: Extract<Node, { type: 'CallExpression' }>): Step {
+  const callee = unwrap(call.callee);
+  return callee.type === 'MemberExpression'
+    ? nameOf(callee.property, callee.computed)
+    : nameOf(callee, false);
+}
+
 export function isFunction(node: Node): node is Extract<Node, { params: unknown[]; async: boolean }> {
   const { type } = node;
   return (

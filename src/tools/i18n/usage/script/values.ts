@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser';
 import { concatenate, type Supplied, UNKNOWN, type Value } from '../usage.ts';
 import type { Imports } from './imports.ts';
-import { type Binding, nameOf, type Place, type Scope, type Step, unwrap } from './scope.ts';
+import { type Binding, calledName, nameOf, type Place, type Scope, type Step, unwrap } from './scope.ts';
 
 /** An expression that stands for itself, or `undefined` for one that only running the code would show. */
 type Possible = Place | undefined;
@@ -20,6 +20,7 @@ export class Evaluator {
   }
 
   values(place: Place, steps: readonly Step[] = []): Value[] {
+    if (place.node.type === 'Literal' && steps.length === 0) return this.#texts(place);
     return this.#within([UNKNOWN], () =>
       this.#descend(this.#possible(place), steps).flatMap((found) =>
         found ? this.#texts(found) : [UNKNOWN],
@@ -84,11 +85,29 @@ export class Evaluator {
       }
       case 'ArrayExpression':
         return this.values({ node, scope }, [undefined]);
+      case 'ObjectExpression':
+        return this.values({ node, scope }, ['id']);
+      case 'ArrowFunctionExpression':
+        return this.#selected(node.body, scope).map(({ text, isWhole }) => ({
+          text: text.slice(1),
+          isWhole,
+        }));
       case 'CallExpression':
         return this.#joined(node, scope);
       default:
         return [UNKNOWN];
     }
+  }
+
+  /** The path of i18next's selector `$ => $.a.b`, with a dot before each step. */
+  #selected(body: Node, scope: Scope): Value[] {
+    const node = unwrap(body);
+    if (node.type === 'Identifier') return [{ text: '', isWhole: true }];
+    if (node.type !== 'MemberExpression') return [UNKNOWN];
+    const name = nameOf(node.property, node.computed);
+    const step =
+      name === undefined ? this.values({ node: node.property, scope }) : [{ text: name, isWhole: true }];
+    return concatenate(concatenate(this.#selected(node.object, scope), [{ text: '.', isWhole: true }]), step);
   }
 
   /** `[a, b].join('.')` and `a.concat(b)`. */
@@ -132,7 +151,8 @@ export class Evaluator {
       case 'CallExpression': {
         const [first] = node.arguments;
         const isFreeze = scope.module.code.text.slice(node.callee.start, node.callee.end) === 'Object.freeze';
-        return isFreeze && first ? of(first) : [{ node, scope }];
+        const isDefinition = /^defineMessages?$/.test(calledName(node) ?? '');
+        return (isFreeze || isDefinition) && first ? of(first) : [{ node, scope }];
       }
       default:
         return [{ node, scope }];

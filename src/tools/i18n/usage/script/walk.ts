@@ -1,7 +1,9 @@
 import type * as Oxc from 'oxc-parser';
 import type { Node } from 'oxc-parser';
 import { requirePackage } from '../../../../core/require.ts';
+import { keyOfElement } from './elements.ts';
 import type { Module } from './module.ts';
+import { pairsOf, partsOfPattern } from './patterns.ts';
 import { type Binding, isFunction, nameOf, type Place, Scope, type Step, unwrap } from './scope.ts';
 
 type NodeOf<Type> = Extract<Node, { type: Type }>;
@@ -44,8 +46,6 @@ export class Walker {
       case 'Identifier':
       case 'Literal':
       case 'JSXText':
-      case 'JSXIdentifier':
-      case 'JSXClosingElement':
       case 'TSInterfaceDeclaration':
       case 'TSTypeAliasDeclaration':
       case 'TSDeclareFunction':
@@ -83,13 +83,21 @@ export class Walker {
       case 'PropertyDefinition':
         if (node.type !== 'Property') this.#all(node.decorators, scope);
         if (node.computed) this.visit(node.key, scope);
+        if (node.value && nameOf(node.key, node.computed) === 'i18nKey')
+          this.#module.candidates.push({ node, callee: undefined, args: [node.value], scope });
         this.#property(nameOf(node.key, node.computed), node.value, scope);
         break;
       case 'JSXAttribute': {
         const attribute = node.name.type === 'JSXIdentifier' ? node.name.name : undefined;
-        if (attribute === 'i18nKey' && node.value)
-          this.#module.candidates.push({ node, callee: undefined, args: [node.value], scope });
         this.#property(attribute, node.value, scope);
+        break;
+      }
+      case 'JSXElement': {
+        const key = keyOfElement(node);
+        if (key)
+          this.#module.candidates.push({ node: node.openingElement, callee: undefined, args: [key], scope });
+        this.#all(node.openingElement.attributes, scope);
+        this.#all(node.children, scope);
         break;
       }
       case 'AssignmentExpression':
@@ -103,7 +111,7 @@ export class Walker {
 
   /** What matters about the kinds of node that need no special way through. */
   #note(node: Node, scope: Scope): void {
-    const { candidates, exports, stars } = this.#module;
+    const { candidates, exports, stars, imports } = this.#module;
     switch (node.type) {
       case 'TaggedTemplateExpression':
         candidates.push({ node, callee: node.tag, args: [node.quasi], scope });
@@ -117,6 +125,10 @@ export class Walker {
           scope.declare(node.id.name, { kind: 'const', scope, steps: [], source: { node, scope } });
         break;
       case 'ImportDeclaration':
+        if (node.importKind !== 'type') {
+          const name = node.specifiers.find(({ type }) => type !== 'ImportSpecifier')?.local.name;
+          imports.push({ from: node.source.value, start: node.start, name });
+        }
         for (const specifier of node.specifiers) {
           const whole = specifier.type === 'ImportDefaultSpecifier' ? 'default' : '*';
           const name =
@@ -166,6 +178,8 @@ export class Walker {
     this.visit(callee, scope);
     if (!first) return;
     this.#module.candidates.push({ node, callee, args, scope });
+    if (first.type === 'Literal' && nameOf(callee, false) === 'require')
+      this.#module.imports.push({ from: String(first.value), start: node.start });
     if (callee.type === 'MemberExpression') {
       const method = nameOf(callee.property, callee.computed) ?? '';
       if (MUTATORS.has(method)) this.#write(callee.object, scope);
@@ -205,7 +219,9 @@ export class Walker {
     const kind = node.kind === 'let' || node.kind === 'var' ? 'let' : 'const';
     const home = node.kind === 'var' ? scope.hoisted : scope;
     for (const { id, init } of node.declarations) {
-      this.#bind(id, { kind, scope: home, source: init ? { node: init, scope } : undefined }, scope);
+      for (const [pattern, value] of pairsOf(id, init)) {
+        this.#bind(pattern, { kind, scope: home, source: value ? { node: value, scope } : undefined }, scope);
+      }
       this.visit(init, scope, id.type === 'Identifier' ? id.name : undefined);
     }
   }
@@ -286,6 +302,7 @@ export class Walker {
   #property(name: Step, value: Node | null, scope: Scope): void {
     if (name !== undefined && value && value.type !== 'Literal')
       this.#module.properties.push({ name, node: value, scope });
+    if (name === 'template' && value?.type.endsWith('Literal')) this.#module.templates.push(value);
     this.visit(value, scope, name);
   }
 
@@ -312,12 +329,4 @@ export class Walker {
     if (declaration?.type === 'VariableDeclaration') for (const { id } of declaration.declarations) add(id);
     else if (declaration && 'id' in declaration) add(declaration.id);
   }
-}
-
-function partsOfPattern(node: Node): (Node | null)[] {
-  if (node.type === 'ArrayPattern') return node.elements;
-  if (node.type === 'ObjectPattern') return node.properties;
-  if (node.type === 'Property') return [node.value];
-  if (node.type === 'AssignmentPattern') return [node.left];
-  return node.type === 'RestElement' ? [node.argument] : [];
 }
