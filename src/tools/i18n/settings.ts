@@ -26,7 +26,7 @@ export interface I18nConfig {
   enablePluralization?: boolean;
   /** With false, only PHP catalogs count. Default: true. */
   enableJsonFiles?: boolean;
-  /** Gives views each key that has no dot as a variable, with this before its name. */
+  /** Gives views each key as a variable, with this before its name, as Fat-Free's PREFIX does. */
   variablePrefix?: string;
   /** The files and folders to find keys in. Default: the whole project. */
   sources?: string | readonly string[];

@@ -6,10 +6,13 @@ import { findLanguage, isLanguage, lineageOf } from '../languages.ts';
 import type { Settings } from '../settings.ts';
 import { readTextFile, type TextFile } from '../text-file.ts';
 import { type Group, type Syntax, visitTexts } from './document.ts';
+import { ini } from './ini.ts';
 import { json } from './json.ts';
 import { php } from './php.ts';
 
 const MAX_FOLDER_DEPTH = 16;
+/** Each overrides those before it. */
+const SYNTAXES = [ini, php, json];
 
 export interface CatalogFile extends TextFile {
   /** Its path below the language, without the ending: `content/post`. Empty for `<lang>.json`. */
@@ -42,7 +45,7 @@ export function prefixOf(stem: string): string {
 }
 
 export function syntaxOf(path: string): Syntax | undefined {
-  return [php, json].find(({ extension }) => extension === extname(path).toLowerCase());
+  return SYNTAXES.find(({ extension }) => extension === extname(path).toLowerCase());
 }
 
 export function parseCatalogFile(file: TextFile, stem: string, syntax: Syntax): CatalogFile {
@@ -85,8 +88,8 @@ function listFiles(folder: string, above: string[]): { path: string; stem: strin
 
 export function catalogOf(language: string, files: readonly CatalogFile[]): Catalog {
   const entries = new Map<string, Entry>();
-  // Of two texts for one key the later counts, so JSON overrides PHP. An empty one hides nothing.
-  for (const syntax of [php, json]) {
+  // Of two texts for one key the later counts. An empty one hides nothing.
+  for (const syntax of SYNTAXES) {
     for (const file of files.filter((candidate) => candidate.syntax.extension === syntax.extension)) {
       visitTexts(file.root, prefixOf(file.stem), (key, { value, start }) => {
         if (value !== '' || !entries.has(key)) entries.set(key, { text: value, file, offset: start });

@@ -1,5 +1,6 @@
 import { HzError } from '../../../core/errors.ts';
 import { positionAt } from '../../../core/text.ts';
+import type { TextFile } from '../text-file.ts';
 
 interface Span {
   readonly start: number;
@@ -23,18 +24,42 @@ export interface Member {
   readonly value: Text | Group;
 }
 
-/** One way to write a catalog down. */
-export interface Syntax {
+/** Texts by key. `undefined` removes a key. */
+export type Changes = ReadonlyMap<string, string | undefined>;
+
+/** A new text, with its key below some file or group. */
+export type Addition = readonly [key: string, text: string];
+
+export interface FileChanges {
+  readonly changes: Changes;
+  readonly additions: readonly Addition[];
+  /** New keys by old ones, for those that stay in their place. */
+  readonly renames: ReadonlyMap<string, string>;
+}
+
+interface Readable {
   readonly extension: string;
   /** The text of a catalog with nothing in it. */
   readonly empty: string;
   readonly indent: string;
+  parse(text: string, name: string): Group;
+}
+
+/** Groups are written in brackets, with commas between their members. */
+export interface BracketSyntax extends Readable {
   readonly brackets: readonly [string, string];
   /** What stands between a name and its value. */
   readonly arrow: string;
   quote(text: string): string;
-  parse(text: string, name: string): Group;
 }
+
+interface LineSyntax extends Readable {
+  /** The file's new text. `prefix` stands before each of its keys, but not before those of the additions. */
+  edit(file: TextFile, prefix: string, changes: FileChanges): string;
+}
+
+/** One way to write a catalog down. */
+export type Syntax = BracketSyntax | LineSyntax;
 
 export function badCatalog(name: string, text: string, offset: number, problem: string): HzError {
   const { line, column } = positionAt(text, offset);

@@ -1,13 +1,9 @@
 import { append } from '../../../core/values.ts';
 import { applySplices, type Splice } from '../text-file.ts';
 import { type CatalogFile, prefixOf } from './catalogs.ts';
-import type { Group, Member } from './document.ts';
+import type { Addition, BracketSyntax, Changes, Group, Member } from './document.ts';
 
-/** Texts by key. `undefined` removes a key. */
-export type Changes = ReadonlyMap<string, string | undefined>;
-
-/** A new text, with its key below some group. */
-type Addition = readonly [key: string, text: string];
+type BracketFile = CatalogFile & { readonly syntax: BracketSyntax };
 
 const COMMA = /(?:\s|\/\/[^\r\n]*[\r\n]|#[^\r\n]*[\r\n]|\/\*(?:[^*]|\*(?!\/))*\*\/)*,/y;
 const REST_OF_LINE = /[ \t]*(?:(?:\/\/|#)[^\r\n]*)?(?=[\r\n])/y;
@@ -30,13 +26,13 @@ const isDotted = (key: string) => /^[^.\s]+(\.[^.\s]+){1,32}$/.test(key);
 
 /** Changes a catalog's text in place, so that its order, indentation, line ends and comments stay. */
 class Editor {
-  readonly #file: CatalogFile;
+  readonly #file: BracketFile;
   readonly #changes: Changes;
   readonly #renames: ReadonlyMap<string, string>;
   readonly #newline: string;
   readonly #unit: string;
 
-  constructor(file: CatalogFile, changes: Changes, renames: ReadonlyMap<string, string>) {
+  constructor(file: BracketFile, changes: Changes, renames: ReadonlyMap<string, string>) {
     this.#renames = renames;
     this.#file = file;
     this.#changes = changes;
@@ -186,8 +182,8 @@ export function editCatalogFile(
 ): string {
   const prefix = prefixOf(file.stem);
   const relative = additions.map(([key, text]): Addition => [key.slice(prefix.length), text]);
-  return applySplices(
-    file.text,
-    new Editor(file, changes, renames).edit(file.root, prefix, relative, '').splices,
-  );
+  const { syntax } = file;
+  if ('edit' in syntax) return syntax.edit(file, prefix, { changes, additions: relative, renames });
+  const editor = new Editor({ ...file, syntax }, changes, renames);
+  return applySplices(file.text, editor.edit(file.root, prefix, relative, '').splices);
 }

@@ -10,8 +10,9 @@ import {
   parseCatalogFile,
   prefixOf,
 } from './catalogs.ts';
-import type { Group, Syntax } from './document.ts';
-import { type Changes, editCatalogFile, sectionsOf } from './edit.ts';
+import type { Changes, Group, Syntax } from './document.ts';
+import { editCatalogFile, sectionsOf } from './edit.ts';
+import { ini } from './ini.ts';
 import { json } from './json.ts';
 import { php } from './php.ts';
 
@@ -46,7 +47,9 @@ function fileChooser(
   const examples = models.flatMap((model) => model.files);
   const stems = new Map([...examples, ...catalog.files].map(({ stem }) => [prefixOf(stem), stem]));
   const usesPhp = catalog.files.length > 0 && catalog.files.every((file) => file.syntax === php);
-  const syntax = forced ?? (usesPhp || !settings.enableJsonFiles ? php : json);
+  const peers = catalog.files.length > 0 ? catalog.files : examples;
+  const usesIni = peers.length > 0 && peers.every((file) => file.syntax === ini);
+  const syntax = forced ?? (usesIni ? ini : undefined) ?? (usesPhp || !settings.enableJsonFiles ? php : json);
   const hasOnlyDictionaries = stems.size === 1 && stems.has('');
   const spellings = new Map([...stems.values()].map((stem) => [stem.toLowerCase(), stem]));
 
@@ -75,7 +78,7 @@ function fileChooser(
 }
 
 export interface UpdateOptions {
-  /** For new files. Default: PHP if the language has nothing else, or else JSON. */
+  /** For new files. Default: INI or PHP if the language has nothing else, or else JSON. */
   syntax?: Syntax;
   /** Which of the removed keys come back under which name. One that stays among its neighbours keeps its place. */
   renames?: ReadonlyMap<string, string>;

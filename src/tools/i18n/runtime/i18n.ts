@@ -4,10 +4,11 @@ import type { Config } from '../../../core/config/config.ts';
 import { messageOf } from '../../../core/errors.ts';
 import { type Catalog, listLanguages, readCatalog } from '../catalog/catalogs.ts';
 import { lineageOf } from '../languages.ts';
-import { fill } from '../placeholders.ts';
 import { formsFor } from '../plurals.ts';
 import { type I18nConfig, readSettings, type Settings, settingsFrom } from '../settings.ts';
+import { fill } from './fill.ts';
 import type { Translator } from './messages.ts';
+import { nested } from './variables.ts';
 
 /** Keys and languages may come from requests, so what is remembered about them is bounded. */
 const MAX_REMEMBERED = 10_000;
@@ -75,7 +76,8 @@ export class I18n {
       t: (key, ...args) => this.#say(key, language, args),
       tp: (key, count, ...args) => this.#say(key, language, args, count),
       tExists: (key, other = language) => (this.#find(key, other) ?? this.#find(key, other, 2)) !== undefined,
-      tFallback: (key, fallback, ...args) => fill(this.#find(key, language)?.text ?? String(fallback), args),
+      tFallback: (key, fallback, ...args) =>
+        fill(this.#find(key, language)?.text ?? String(fallback), language, args),
       tAll: (section, other = language) => {
         const prefix = section === '' || section.endsWith('.') ? section : `${section}.`;
         const below = this.#all(other).filter(([key]) => key.startsWith(prefix));
@@ -94,12 +96,9 @@ export class I18n {
     const [tExists, tFallback, tAll] = [lazy('tExists'), lazy('tFallback'), lazy('tAll')];
     const twins = { t_exists: tExists, t_fallback: tFallback, t_all: tAll };
     const texts = variablePrefix === undefined ? [] : this.#all(translator().language);
-    const variables = texts.flatMap(([key, text]) =>
-      key.includes('.') ? [] : [[variablePrefix + key, text]],
-    );
     return {
       functions: { t: lazy('t'), tp: lazy('tp'), tExists, tFallback, tAll, ...twins },
-      data: Object.fromEntries(variables) as Record<string, string>,
+      data: nested(texts.map(([key, text]) => [variablePrefix + key, text])),
     };
   }
 
@@ -115,7 +114,7 @@ export class I18n {
     if (!found?.isOwn && this.#settings.logMissingTranslations) {
       this.#warnOnce(`Missing translation: ${key} for language: ${language}`);
     }
-    if (found) return fill(found.text, args, count);
+    if (found) return fill(found.text, found.isOwn ? language : this.#settings.fallbackLang, args, count);
     const values = [key, language];
     return this.#settings.missingTranslationFormat.replace(/%s/g, () => String(values.shift() ?? ''));
   }

@@ -1,4 +1,4 @@
-import { type Expression, visitExpression } from '../../../core/expression/tree.ts';
+import { type Expression, rootVariable, visitExpression } from '../../../core/expression/tree.ts';
 import { expressionsOf, parseTemplate } from '../../view/index.ts';
 import type { Settings } from '../settings.ts';
 import { SourceError } from './source-error.ts';
@@ -11,7 +11,7 @@ function valuesOf(node: Expression, path: string): Value[] {
     case 'string':
       return [{ text: node.value, isWhole: true, origin: { path, offset: node.start + 1 } }];
     case 'number':
-      return /^[1-9]\d*$/.test(node.text) ? [{ text: node.text, isWhole: true }] : [UNKNOWN];
+      return /^(0|[1-9]\d*)$/.test(node.text) ? [{ text: node.text, isWhole: true }] : [UNKNOWN];
     case 'conditional':
       return [...of(node.yes ?? node.test), ...of(node.no)];
     case 'binary':
@@ -20,6 +20,27 @@ function valuesOf(node: Expression, path: string): Value[] {
     default:
       return [UNKNOWN];
   }
+}
+
+/** What `@a.b[@c]` reads, written with dots. */
+function pathsOf(node: Expression, path: string): Value[] {
+  if (node.kind === 'variable')
+    return [{ text: node.name, isWhole: true, origin: { path, offset: node.start + 1 } }];
+  if (node.kind !== 'member') return [UNKNOWN];
+  const section = concatenate(pathsOf(node.object, path), [{ text: '.', isWhole: true }]);
+  return concatenate(section, node.key ? valuesOf(node.key, path) : [UNKNOWN]);
+}
+
+/** The key of a dictionary's variable. With the prefix `DICT.`, `@DICT` itself stands for any key. */
+function keyBehind(prefix: string, { text, isWhole, origin }: Value): Value[] {
+  if (!text.startsWith(prefix)) return prefix.startsWith(isWhole ? `${text}.` : text) ? [UNKNOWN] : [];
+  return [
+    {
+      text: text.slice(prefix.length),
+      isWhole,
+      origin: origin && { ...origin, offset: origin.offset + prefix.length },
+    },
+  ];
 }
 
 function suppliedBy(args: readonly Expression[]): Supplied {
@@ -54,11 +75,14 @@ export function findTemplateCalls(
   if (problem) throw new SourceError(problem.offset, problem.message);
 
   const calls: Call[] = [];
+  /** The `@a` and `@a.b` of `@a.b.c`. */
+  const inner = new Set<Expression>();
   const visit = (node: Expression) => {
     const { start } = node;
-    if (node.kind === 'variable' && variablePrefix !== undefined && node.name.startsWith(variablePrefix)) {
-      const origin = { path, offset: start + 1 + variablePrefix.length };
-      const values = [{ text: node.name.slice(variablePrefix.length), isWhole: true, origin }];
+    const variable = variablePrefix === undefined || inner.has(node) ? undefined : rootVariable(node);
+    if (variable && variablePrefix !== undefined) {
+      for (let part = node; part.kind === 'member'; part = part.object) inner.add(part.object);
+      const values = pathsOf(node, path).flatMap((value) => keyBehind(variablePrefix, value));
       calls.push({ role: 't', start, values, isDoubtful: variablePrefix === '' });
     }
     const role = functions.get(calleeName(node) ?? '');
