@@ -7,6 +7,8 @@ const CHUNKS = {
     /valibot|src.core.(config.\w+|json|validate|backoff|time.duration|database.(target|settings|tokens))\.ts/,
   frame: /commander|chalk|package\.json|src.cli.(command|output|table|commands.warlock.shared)\.ts/,
   time: /src.core.time.(zone|phrase)/,
+  csv: /src.core.csv.(read|rows|write|dialect)\.ts/,
+  'view-syntax': /src.tools.view.syntax./,
   'metric-core': /src.tools.metric.(metric|graph.text)\.ts/,
   'schema-core': /src.tools.schema.(manager|workspace|(files|model|sql).[\w-]+|runner.(?!kysely)[\w-]+)\.ts/,
   'schema-postgres': /src.tools.schema.postgres.dialect\.ts/,
@@ -45,6 +47,8 @@ export default defineConfig({
   outputOptions: {
     codeSplitting: { groups: Object.entries(CHUNKS).map(([name, test]) => ({ name, test })) },
   },
+  // Whoever takes only the template parser from this index need not load the engine.
+  treeshake: { moduleSideEffects: (id) => (/src.tools.view.(?!syntax)/.test(id) ? false : undefined) },
   platform: 'node',
   target: 'node20.19',
   fixedExtension: false,

@@ -64,10 +64,15 @@ function requireSafePrune(scan: Scan): void {
   );
 }
 
+/** One call can come to a key in two ways, and then its usages stand together. */
+function locationsOf(usages: readonly Usage[]): Location[] {
+  return usages.map(({ location }) => location).filter((location, index, all) => location !== all[index - 1]);
+}
+
 function locationsByText(usages: Usage[]): [string, Location[]][] {
   return [...groupBy(usages, ({ text }) => text)]
     .sort(([a], [b]) => compareText(a, b))
-    .map(([text, group]) => [text, [...new Set(group.map(({ location }) => location))]]);
+    .map(([text, group]) => [text, locationsOf(group)]);
 }
 
 /** Finds the keys in `paths`, and works out what the catalogs need. Nothing is written. */
@@ -91,15 +96,17 @@ export function planExtraction(
   const blocked = new Set<string>();
   const rewrites: Rewrite[] = [];
   const languages = catalogs.map((catalog) => {
-    const wanted = messages.flatMap((message) => neededKeys(message, catalog, catalogs));
-    const absent = [...new Set(wanted)].filter((key) => !catalog.entries.has(key));
-    for (const key of absent) if (sections.has(key)) blocked.add(key);
-    const added = absent.filter((key) => !sections.has(key));
+    const changes = new Map<string, string | undefined>();
+    for (const message of messages) {
+      for (const key of neededKeys(message, catalog, catalogs)) {
+        if (catalog.entries.has(key)) continue;
+        if (sections.has(key)) blocked.add(key);
+        else changes.set(key, '');
+      }
+    }
+    const added = [...changes.keys()];
     const dead = isLive ? [...catalog.entries.keys()].filter((key) => !isLive(key)) : [];
-    const changes = new Map([
-      ...added.map((key) => [key, ''] as const),
-      ...dead.map((key) => [key, undefined] as const),
-    ]);
+    for (const key of dead) changes.set(key, undefined);
     const update = planUpdate(settings, catalog, changes, catalogs);
     rewrites.push(...update);
     // An item of a list is emptied and stays, so that the others keep their numbers.
@@ -107,13 +114,10 @@ export function planExtraction(
     return { language: catalog.language, added, removed };
   });
 
-  const sure = scan.usages.filter(({ isDoubtful }) => !isDoubtful);
+  const dynamic = scan.usages.filter(({ isDoubtful, isWhole }) => !isDoubtful && !isWhole);
   const result: Extraction = {
-    keys: locationsByText(messages.flatMap(({ usages }) => usages)).map(([key, locations]) => ({
-      key,
-      locations,
-    })),
-    dynamic: locationsByText(sure.filter(({ isWhole }) => !isWhole)).map(([prefix, locations]) => ({
+    keys: messages.map(({ key, usages }) => ({ key, locations: locationsOf(usages) })),
+    dynamic: locationsByText(dynamic).map(([prefix, locations]) => ({
       prefix,
       locations,
     })),

@@ -90,7 +90,7 @@ class Editor {
     const nested = new Map<string, Addition[]>();
     const maps = new Set(group.members.flatMap(({ name, value }) => (value.kind === 'map' ? [name] : [])));
     for (const [key, text] of additions) {
-      const name = sectionsOf(key).findLast((section) => maps.has(section));
+      const name = maps.size > 0 ? sectionsOf(key).findLast((section) => maps.has(section)) : undefined;
       if (name === undefined) own.push([key, text]);
       else append(nested, name, [key.slice(name.length + 1), text]);
     }

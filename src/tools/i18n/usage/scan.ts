@@ -103,11 +103,16 @@ export function scanSources(settings: Settings, options: ScanOptions = {}): Scan
     }
     words = [...news];
   }
-  const findings = [...results.values()];
+  const usages: Usage[] = [];
+  const keep = [...settings.keep];
+  for (const findings of results.values()) {
+    for (const usage of findings.usages) usages.push(usage);
+    keep.push(...findings.keep);
+  }
   return {
     files: sources.length,
-    usages: findings.flatMap(({ usages }) => usages),
-    keep: [...settings.keep, ...findings.flatMap(({ keep }) => keep)],
+    usages,
+    keep,
     failures: [...failures.values()],
     signs,
   };

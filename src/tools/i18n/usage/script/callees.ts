@@ -187,7 +187,8 @@ export class Callees {
 
   /** Whether it is a parameter that some call gives `t` for. */
   #isHanded(name: string, { kind, scope: { owner } }: Binding): boolean {
-    if (kind !== 'parameter' || !owner?.name || !isFunction(owner.node)) return false;
+    if (this.#vocabulary.handed.size === 0 || kind !== 'parameter' || !owner?.name || !isFunction(owner.node))
+      return false;
     const index = owner.node.params.findIndex((parameter) => {
       const pattern = parameter.type === 'AssignmentPattern' ? parameter.left : parameter;
       return pattern.type === 'Identifier' && pattern.name === name;

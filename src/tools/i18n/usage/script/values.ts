@@ -6,6 +6,8 @@ import { type Binding, calledName, nameOf, type Place, type Scope, type Step, un
 /** An expression that stands for itself, or `undefined` for one that only running the code would show. */
 type Possible = Place | undefined;
 
+/** Most calls have no values, and what is kept for each call adds up. */
+const NOTHING_SUPPLIED: Supplied = { positions: 0, names: [] };
 const MAX_STEPS = 5000;
 const MAX_DEPTH = 200;
 
@@ -29,6 +31,7 @@ export class Evaluator {
   }
 
   supplied(args: readonly Node[], scope: Scope): Supplied {
+    if (args.length === 0) return NOTHING_SUPPLIED;
     const supplied: Supplied = { positions: 0, names: [] };
     for (const argument of args) {
       const node = unwrap(argument);
