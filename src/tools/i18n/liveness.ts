@@ -22,6 +22,8 @@ export function prefixOfUsage({ text, isWhole, role }: Usage): string | undefine
 const LINK =
   /\$t\(\s*['"]?([^\s,'"(){]*)(\{)?|@(?:\.\w+)?:(?:\(|\{\s*')?([\p{L}\p{N}_.-]*[\p{L}\p{N}_]|(?=\{))(\{)?/gu;
 
+const OTHER_SEPARATOR = /[:/|>[\]'"]+\.?/g;
+
 export function linksIn(text: string): Value[] {
   return [...text.matchAll(LINK)].map(([, nested, nestedRest, linked, linkedRest]) => ({
     text: dotted(nested ?? linked ?? ''),
@@ -82,6 +84,11 @@ export function livenessOf(scan: Uses, catalogs: readonly Catalog[]): (key: stri
     else if (isWhole) exact.keys.add(text);
     else continue;
 
+    // Libraries also take `list[0]`, and separators of the project's choice.
+    const plain = (lookup?.written ?? text).replace(OTHER_SEPARATOR, '.');
+    if (plain !== (lookup?.written ?? text) && !use.isOwn && !translated.serves(text, use)) {
+      loose.add({ text: isWhole ? plain.replace(/\.$/, '') : plain, isWhole }, true);
+    }
     if (lookup) {
       for (const key of lookup.keys) exact.add({ text: key, isWhole }, mayVary(use));
       if (lookup.tail !== undefined) loose.add({ text: lookup.tail, isWhole }, mayVary(use));

@@ -203,6 +203,7 @@ test.each([
     'a=@:g.h~@.lower:(i) b c d.0 e.0 f g.h i z',
     '-z',
   ],
+  ['a.js', "t.get('a'); t('l[0]'); t('b::c/d'); this.tr('e')", 'a l.0 b.c.d e z', '+b::c/d +l[0] -z'],
   ['a.js', "Vue.component('x', { template: `<p :title=\"$t('a')\">{{ $t('b') }}</p>` })", 'a b z', '-z'],
   [
     'a.svelte',
@@ -237,6 +238,8 @@ test.each([
   ['a.tsx', "import { t } from 'x'; const columns = (t) => t(column.key)"],
   ['a.tsx', "import { t } from 'x'; <Menu say={t} />; const Menu = (props) => props.say(item.key)"],
   ['a.ts', 'function label(item, say) { return say(item.key); } label(x, t)'],
+  ['a.ts', 'this.i18n.translate(key)'],
+  ['a.ts', 'res.__(key)'],
   ['a.ts', 'useNuxtApp().$t(key)'],
   ['a.tsx', 'const dict = await getDictionary(lang); dict.a'],
   ['a.ts', "import en from './app/i18n/trans/en.json'; en.a"],

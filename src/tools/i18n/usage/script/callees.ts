@@ -112,7 +112,7 @@ export class Callees {
     const ofLibrary = isOfVue ? vueMeaning(name) : libraryMeaning(name, { node: object, scope });
     if (ofLibrary) return ofLibrary;
     const varied = VARIANTS.has(name) ? this.meaningOf(object, scope, depth + 1) : undefined;
-    if (varied && (isSure(varied) || (varied.isLikely && name !== 'has')))
+    if (varied && (isSure(varied) || (varied.isLikely && name !== 'has' && name !== 'get')))
       return { ...varied, role: name === 'has' ? 't_exists' : 't' };
 
     const binding = owner === undefined ? undefined : scope.find(owner);
@@ -140,7 +140,7 @@ export class Callees {
     const role = this.#vocabulary.handed.get(name);
     if (role) return { role, isDoubtful: !isOwn, isLikely: true };
     if (SIBLING_NAME.test(name)) return LIKELY;
-    return isCustomary(name) ? MAYBE : undefined;
+    return isCustomary(name) || name === 'tr' ? MAYBE : undefined;
   }
 
   #ofName(name: string, scope: Scope, depth: number): Meaning | undefined {

@@ -17,9 +17,9 @@ export const FACTORY = /^(use|get|create)(Translat(ions?|or|e)|T|FixedT|ScopedI1
 /** What a `t` may be taken from, even where it hides another. */
 export const TRANSLATOR_SOURCE = /^(use|require\b|import\b)|i18n|transl|intl|locali[sz]|FixedT/i;
 /** What translation functions are called elsewhere. */
-const CUSTOMARY_NAME = /transl|i18n|gettext|^(__?n?|trans|formatMessage)$/i;
-/** What a second `t` in one function is called, as `tCommon`, and what Vue calls it. */
-export const SIBLING_NAME = /^(t[A-Z]|\$t[cem]?$)/;
+const CUSTOMARY_NAME = /transl|i18n|gettext|^(_n?|trans|formatMessage)$/i;
+/** What a second `t` in one function is called, as `tCommon`, and what Vue and i18n-node call it. */
+export const SIBLING_NAME = /^(t[A-Z]|(\$t[cem]?|__n?)$)/;
 /** What other libraries have beside `t`, and the objects that have it. */
 const LIBRARY_METHODS = new Map<string, Role>([
   ['tc', 't'],
@@ -35,7 +35,7 @@ export const SVELTE_STORES = new Map<string, Role>([
   ['json', 't_all'],
 ]);
 /** Methods that other libraries put on `t`. */
-export const VARIANTS = new Set(['rich', 'markup', 'raw', 'has']);
+export const VARIANTS = new Set(['rich', 'markup', 'raw', 'has', 'get']);
 
 export const sure = (role: Role | undefined): Meaning | undefined => role && { role, isDoubtful: false };
 export const isSure = (meaning: Meaning | undefined) => meaning?.isDoubtful === false;
@@ -66,7 +66,8 @@ export function vueMeaning(name: string): Meaning | undefined {
 
 export function libraryMeaning(method: string, { node, scope }: Place): Meaning | undefined {
   const role = LIBRARY_METHODS.get(method);
-  return role && LIBRARY_OBJECT.test(scope.module.code.text.slice(node.start, node.end))
-    ? sure(role)
+  if (!role && method !== 'translate') return undefined;
+  return LIBRARY_OBJECT.test(scope.module.code.text.slice(node.start, node.end))
+    ? (sure(role) ?? LIKELY)
     : undefined;
 }
