@@ -1,7 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type Sqlite from 'better-sqlite3';
-import { backoffDelay } from '../../../core/backoff.ts';
+import { Retries } from '../../../core/backoff.ts';
 import { openSqlite } from '../../../core/database/sqlite.ts';
 import { describeTarget, type SqliteTarget } from '../../../core/database/target.ts';
 import { codeOf, HzError, messageOf } from '../../../core/errors.ts';
@@ -11,16 +10,15 @@ const BUSY_BACKOFF = { initial: 1, max: 10, jitter: 0.9 };
 
 /** SQLite's own way to wait for a lock blocks the thread, so the waiting is done here. */
 async function whenFree<T>(name: string, work: () => T): Promise<T> {
-  const deadline = performance.now() + BUSY_PATIENCE;
-  for (let failures = 1; ; failures++) {
+  const retries = new Retries(BUSY_BACKOFF, { patience: BUSY_PATIENCE });
+  for (;;) {
     try {
       return work();
     } catch (error) {
       const code = codeOf(error instanceof HzError ? error.cause : error) ?? '';
-      if (code.startsWith('SQLITE_BUSY') && performance.now() < deadline) {
-        await sleep(backoffDelay(failures, BUSY_BACKOFF));
-      } else if (error instanceof HzError || code === 'SQLITE_CONSTRAINT_UNIQUE') throw error;
-      else throw new HzError('store_failed', `${name}: ${messageOf(error)}`, { cause: error });
+      if (code.startsWith('SQLITE_BUSY') && (await retries.again())) continue;
+      if (error instanceof HzError || code === 'SQLITE_CONSTRAINT_UNIQUE') throw error;
+      throw new HzError('store_failed', `${name}: ${messageOf(error)}`, { cause: error });
     }
   }
 }

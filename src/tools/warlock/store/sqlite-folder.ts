@@ -1,13 +1,13 @@
 import { closeSync, type FSWatcher, mkdirSync, openSync, readFileSync, watch, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Retries } from '../../../core/backoff.ts';
 import { codeOf, HzError } from '../../../core/errors.ts';
 import { tryLockFile } from '../../../core/file-lock.ts';
 import { type DaemonInfo, SIGNALS, type Signal } from './store.ts';
 
 /** Someone who only looks, or a daemon on its way out, may have the lock for a moment. */
 const LOCK_TRIES = 15;
-const LOCK_PAUSE = 20;
+const LOCK_BACKOFF = { initial: 20, max: 20, jitter: 0 };
 
 /** The folder beside a SQLite store that holds its daemon's lock, and a file for each signal. */
 export class DaemonFolder {
@@ -24,15 +24,14 @@ export class DaemonFolder {
   async lock(daemon: DaemonInfo, storeName: string): Promise<void> {
     mkdirSync(this.#path, { recursive: true });
     const descriptor = openSync(this.#lockFile, 'a');
-    for (let tries = 1; !tryLockFile(descriptor); tries++) {
-      if (tries === LOCK_TRIES) {
-        closeSync(descriptor);
-        const holder = readFileSync(this.#lockFile, 'utf8');
-        throw new HzError('already_running', `A daemon is already running on ${storeName}: ${holder}.`, {
-          hint: 'Stop it with "hz warlock stop". Several daemons need a PostgreSQL or Redis store.',
-        });
-      }
-      await sleep(LOCK_PAUSE);
+    const retries = new Retries(LOCK_BACKOFF, { attempts: LOCK_TRIES });
+    while (!tryLockFile(descriptor)) {
+      if (await retries.again()) continue;
+      closeSync(descriptor);
+      const holder = readFileSync(this.#lockFile, 'utf8');
+      throw new HzError('already_running', `A daemon is already running on ${storeName}: ${holder}.`, {
+        hint: 'Stop it with "hz warlock stop". Several daemons need a PostgreSQL or Redis store.',
+      });
     }
     this.#lock = descriptor;
     const since = new Date(daemon.startedAt).toISOString();
