@@ -142,13 +142,10 @@ export class Loader {
   findModule(type: PathType, className: string): string | undefined {
     const segments = className.replace(/^\\/, '').split(/[\\/.]/);
     if (segments.includes('')) return undefined;
-    // PHP's names begin with a namespace that stands for the search folder itself.
-    if (segments.length > 2 && /^app(lication)?$/i.test(segments[0] ?? '')) {
-      if (foldName(segments[1] ?? '').replace(/s$/, '') === type) segments.splice(0, 2);
-    }
+    if (isInNamespace(segments, type)) segments.splice(0, 2);
     const last = foldName(segments.pop() ?? '');
-    const short = withoutSuffix(last, type);
-    const places = [[last], [short], [short + type], [short, short], [short, 'index']];
+    const short = withoutSuffix(last, foldName(type));
+    const places = [[last], [short], [short + foldName(type)], [short, short], [short, 'index']];
     const fold = (name: string, isFile: boolean) => foldName(isFile ? (moduleName(name) ?? '/') : name);
 
     for (const folder of this.get(type)) {
@@ -160,8 +157,20 @@ export class Loader {
     return undefined;
   }
 
+  /** The type that a class name gives away: by its namespace, else by its ending. Any other is `support`. */
+  #typeOf(className: string): PathType {
+    const segments = className.replace(/^\\/, '').split(/[\\/.]/);
+    const types = this.types();
+    const name = foldName(segments.at(-1) ?? '');
+    const byEnding = types.find((type) => type !== 'root' && withoutSuffix(name, foldName(type)) !== name);
+    return types.find((type) => isInNamespace(segments, type)) ?? byEnding ?? 'support';
+  }
+
   /** Imports the module for `className`, and returns its export of that name, else its default export. */
-  async loadClass(type: PathType, className: string): Promise<unknown> {
+  loadClass(className: string): Promise<unknown>;
+  loadClass(type: PathType, className: string): Promise<unknown>;
+  async loadClass(type: PathType, className?: string): Promise<unknown> {
+    if (className === undefined) return this.loadClass(this.#typeOf(type), type);
     const path = this.findModule(type, className);
     if (!path) {
       throw new HzError('class_not_found', `There is no ${type} "${className}".`, {
@@ -169,7 +178,7 @@ export class Loader {
       });
     }
     const module = await importModule(path);
-    const plain = (name: string) => withoutSuffix(foldName(name), type);
+    const plain = (name: string) => withoutSuffix(foldName(name), foldName(type));
     const wanted = className.split(/[\\/.]/).at(-1) ?? '';
     const names = Object.keys(module);
     const name = names.includes(wanted) ? wanted : names.find((key) => plain(key) === plain(wanted));
@@ -194,6 +203,12 @@ export function moduleName(fileName: string): string | undefined {
 /** Makes `UserRole`, `user-role`, `user_role` and `user.role` equal. */
 export function foldName(name: string): string {
   return name.replace(/(?<=.)[-_.]/g, '').toLowerCase();
+}
+
+/** PHP's names begin with a namespace, such as `Application\Model`, that stands for the search folder itself. */
+function isInNamespace([application = '', kind = '', ...rest]: readonly string[], type: string): boolean {
+  const isOfType = [foldName(type), `${foldName(type)}s`].includes(foldName(kind));
+  return rest.length > 0 && /^app(lication)?$/i.test(application) && isOfType;
 }
 
 function withoutSuffix(name: string, suffix: string): string {

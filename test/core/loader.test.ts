@@ -114,6 +114,22 @@ describe('class names', () => {
       expect(loader.findModule('model', name)).toBeUndefined();
   });
 
+  test('a class name alone gives away its type, also one of your own in any style', async () => {
+    const { root } = project({
+      'app/controllers/user.mjs': 'export default "controller";',
+      'app/models/user.mjs': 'export default "model";',
+      'app/support/user.mjs': 'export default "support";',
+      'app/support/billing/billing.mjs': 'export default "billing";',
+      'rules/user.mjs': 'export const User = "rule";',
+    });
+    const loader = new Loader(root, { accessRule: 'rules' });
+    const names = ['UserController', '\\Application\\Model\\User', 'User', 'Billing', 'UserAccessRule'];
+    const found = await Promise.all(names.map((name) => loader.loadClass(name)));
+    expect(found).toEqual(['controller', 'model', 'support', 'billing', 'rule']);
+    await expect(loader.loadClass('PostModel')).rejects.toThrow('There is no model "PostModel"');
+    await expect(loader.loadClass('../models/User')).rejects.toThrow('There is no support');
+  });
+
   test('loadClass takes the named export, else the default, else says what is missing', async () => {
     const { root } = project({
       'app/models/user.ts': 'export class Other {}\nexport class UserModel { id: number = 1 }',
