@@ -22,6 +22,7 @@ export default defineConfig({
   entry: {
     cli: 'src/cli/main.ts',
     index: 'src/index.ts',
+    collections: 'src/core/collections/index.ts',
     routes: 'src/tools/routes/index.ts',
     server: 'src/web/server/index.ts',
     auth: 'src/web/auth/index.ts',

@@ -12,6 +12,8 @@ import type { UploadsConfig } from './web/uploads/index.ts';
 export { type Config, type ConfigOptions, loadConfig } from './core/config/config.ts';
 export { HzError, UsageError } from './core/errors.ts';
 export { Loader } from './core/loader.ts';
+export { type CaptureOptions, type Capturing, captureErrors } from './core/wrappers/capture-errors.ts';
+export { type Retrying, type RetryOptions, retry } from './core/wrappers/retry.ts';
 export type { DatabaseConfig, PathsConfig };
 
 export interface HzSections {

@@ -3,7 +3,15 @@ import manifest from '../package.json' with { type: 'json' };
 
 /** Programs rely on each of these names, so none may go. */
 const EXPORTS = {
-  hz: ['HzError', 'Loader', 'UsageError', 'defineConfig', 'loadConfig'],
+  hz: ['HzError', 'Loader', 'UsageError', 'captureErrors', 'defineConfig', 'loadConfig', 'retry'],
+  'hz/collections': [
+    'Collection',
+    'MapOfCollections',
+    'MapOfIntegers',
+    'MapOfNumbers',
+    'MapOfStrings',
+    'TrackedMap',
+  ],
   'hz/schema': ['Manager'],
   'hz/model': [
     'ConstraintError',
