@@ -35,6 +35,7 @@ export default defineConfig({
     i18n: 'src/tools/i18n/index.ts',
     view: 'src/tools/view/index.ts',
     mail: 'src/web/mail/index.ts',
+    cache: 'src/web/cache/index.ts',
     uploads: 'src/web/uploads/index.ts',
   },
   deps: { alwaysBundle: BUNDLED, onlyBundle: BUNDLED },

@@ -5,6 +5,7 @@ import type { MiddlewareConfig, MultilangConfig, RouterConfig } from './tools/ro
 import type { ViewConfig } from './tools/view/index.ts';
 import type { WarlockConfig } from './tools/warlock/index.ts';
 import type { AuthConfig } from './web/auth/index.ts';
+import type { CacheConfig } from './web/cache/index.ts';
 import type { MailConfig } from './web/mail/index.ts';
 import type { ServerConfig } from './web/server/index.ts';
 import type { UploadsConfig } from './web/uploads/index.ts';
@@ -36,6 +37,8 @@ export interface HzSections {
   i18n?: I18nConfig;
   /** How mail is sent. */
   mail?: MailConfig;
+  /** Where cached values are kept, and for how long. */
+  cache?: CacheConfig;
   /** The limits of uploads, and where they wait. */
   uploads?: UploadsConfig;
   /** Your own settings. hz does not look inside. */

@@ -42,6 +42,7 @@ const EXPORTS = {
   'hz/auth': ['Auth', 'Authenticator', 'Rbac', 'hashPassword', 'sessionOf', 'signedIn', 'verifyPassword'],
   'hz/view': ['ViewError', 'Views', 'expressionsOf', 'html', 'parseTemplate', 'raw'],
   'hz/mail': ['Mailer', 'PartlySentError'],
+  'hz/cache': ['Cache', 'FunctionCache', 'OutputCache'],
   'hz/uploads': [
     'SecurityConcernError',
     'ServerProblemError',

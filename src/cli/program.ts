@@ -1,6 +1,7 @@
 import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
 import { addAuthCommands } from './commands/auth/index.ts';
+import { addCacheCommands } from './commands/cache/index.ts';
 import { addI18nCommands } from './commands/i18n/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
@@ -30,6 +31,7 @@ export function createProgram(): Command {
   addMetricCommands(program);
   addViewCommands(program);
   addI18nCommands(program);
+  addCacheCommands(program);
   addGlobalOptions(program);
   return program;
 }

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Config } from './config/config.ts';
+import { HzError } from './errors.ts';
 
 /** What hz's server offers the tools that stream a body, beyond what handlers see. */
 export interface RequestHost {
@@ -21,6 +22,10 @@ export function setHost(request: Request, host: RequestHost): void {
 
 export function hostOf(request: Request): RequestHost | undefined {
   return (request as Hosted)[HOST];
+}
+
+export function alreadyRead(): HzError {
+  return new HzError('body_used', 'The body of the request has already been read.');
 }
 
 /** A body for a reader that may stop early. Closing it then would cut the connection before the client has its answer. */

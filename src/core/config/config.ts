@@ -15,6 +15,7 @@ import { findConfigFile, readConfigFile } from './file.ts';
 const SECTIONS = [
   'app',
   'auth',
+  'cache',
   'dbi',
   'i18n',
   'mail',

@@ -12,6 +12,7 @@ import {
 import { UsageError } from '../errors.ts';
 import { canonicalJson, ensure } from '../values.ts';
 import { createPostgresPool } from './postgres.ts';
+import { databases } from './shared-registry.ts';
 import { openSqlite } from './sqlite.ts';
 import { withExactValues } from './sqlite-values.ts';
 import type { DatabaseTarget } from './target.ts';
@@ -68,6 +69,13 @@ export class SharedDatabase {
   /** Its queries join the transaction that is running when they are executed, if any. */
   kysely<Tables>(): Kysely<Tables> {
     return this.#kysely as Kysely<Tables>;
+  }
+
+  /** Whether the caller's queries would join a transaction. */
+  get isInTransaction(): boolean {
+    let scope = this.#scopes.getStore();
+    while (scope?.state === 'committed') scope = scope.parent;
+    return scope?.state === 'open';
   }
 
   /** Runs `work` in a transaction, or within one in a savepoint. If it throws, its changes are taken back. */
@@ -213,12 +221,6 @@ function joiningDriver(lease: () => Promise<Lease>): Driver {
     rollbackTransaction: refuse,
   };
 }
-
-// A test runner or a bundler may load this module twice, and both copies must see the same transactions.
-const SHARED: unique symbol = Symbol.for('hz.databases.1');
-const holder = globalThis as { [SHARED]?: Map<string, SharedDatabase> };
-holder[SHARED] ??= new Map();
-const databases = holder[SHARED];
 
 /** Connects on the first query, and never keeps the process alive. Import this module lazily: Kysely is slow to load. */
 export function sharedDatabase(target: DatabaseTarget): SharedDatabase {

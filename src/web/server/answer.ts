@@ -1,3 +1,4 @@
+import { asCurrentRequest } from '../../core/current-request.ts';
 import { HttpError } from '../../core/http-error.ts';
 import type { Route } from '../../tools/routes/index.ts';
 import { loadCode } from './code.ts';
@@ -19,7 +20,10 @@ export function createAnswerer({ config, table }: Site): Stage {
     stages.set(route, stage);
     return stage;
   }
-  const loadAndRun = stageFor(async (context) => (await load(context.route as Route))(context));
+  // The code that has just been loaded may be the first to want the current request.
+  const loadAndRun = stageFor(async (context) =>
+    asCurrentRequest(await load(context.route as Route))(context),
+  );
   const withoutRoute = stageFor(answerWithoutRoute);
 
   return (context) => (context.route ? (stages.get(context.route) ?? loadAndRun) : withoutRoute)(context);

@@ -2,6 +2,7 @@ import type { RequestListener } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
 import { type Config, type ConfigOptions, loadConfig } from '../../core/config/config.ts';
 import { asProject, registerConfig } from '../../core/config/current.ts';
+import { asCurrentRequest } from '../../core/current-request.ts';
 import { Loader } from '../../core/loader.ts';
 import { type Context, loadRoutes, type RouteTable } from '../../tools/routes/index.ts';
 import { createAnswerer } from './answer.ts';
@@ -55,7 +56,7 @@ async function assembleApp(config: Config, options: AppOptions): Promise<App> {
     createAnswerer(site),
     withSignIn(global, site, options.onWarning ?? console.warn),
   );
-  const answer = inRequestLanguage(stage, site.i18n);
+  const answer = asCurrentRequest(inRequestLanguage(stage, site.i18n));
 
   const fetch: App['fetch'] = (request, host) => {
     const path = pathOf(request.url);

@@ -18,6 +18,7 @@ import {
 } from '../../tools/routes/index.ts';
 import { parseBody, parseForm, readBytes } from './body.ts';
 import { type NodeHost, streamBody, whenSent } from './node-host.ts';
+import { type Answer, present } from './present.ts';
 import type { ServerSettings } from './settings.ts';
 import { findPublicFile } from './static-files.ts';
 
@@ -145,6 +146,11 @@ export class RequestContext implements Context, RequestHost {
     if (this.#bytes) return [await this.#bytes];
     this.#isBodyTaken = true;
     return streamBody(this.request, this.#host?.incoming);
+  }
+
+  /** For the output cache, which keeps what a returned value comes to. */
+  present(value: unknown): Answer {
+    return present(value, this);
   }
 
   onEnd(cleanUp: () => Promise<void>): void {

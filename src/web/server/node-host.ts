@@ -1,8 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { finished } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import { HzError } from '../../core/errors.ts';
-import { chunksOf } from '../../core/hosted-request.ts';
+import { alreadyRead, chunksOf } from '../../core/hosted-request.ts';
 
 /** What @hono/node-server passes beside the request. */
 export interface NodeHost {
@@ -13,14 +12,14 @@ export interface NodeHost {
 /** A short answer fits in the queue, and so ends even if nobody reads it. */
 const QUEUED_CHUNKS = 4;
 
-/** Node's own stream is preferred: the web stream that Node makes of it reads up to a gigabyte ahead. */
+/** Node's own stream is preferred: its rest can be dropped after a refusal, which keeps the connection usable. */
 export async function streamBody(
   request: Request,
   incoming: IncomingMessage | undefined,
 ): Promise<AsyncIterable<Uint8Array> | Uint8Array[]> {
   // A host that has made the web stream starts it a moment later.
   await setImmediate();
-  if (request.bodyUsed) throw new HzError('body_used', 'The body of the request has already been read.');
+  if (request.bodyUsed) throw alreadyRead();
   if (incoming?.readableFlowing === null && !incoming.readableDidRead) return chunksOf(incoming);
   return request.body ? chunksOf(request.body) : [];
 }

@@ -1,5 +1,5 @@
 import { HzError, messageOf } from '../../core/errors.ts';
-import { HttpError } from '../server/index.ts';
+import { HttpError } from '../../core/http-error.ts';
 
 /** The server could not store a file, through no fault of the client. Uncaught, it is a 500. */
 export class ServerProblemError extends HzError {

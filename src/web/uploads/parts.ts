@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
-import { HttpError } from '../server/index.ts';
+import { HttpError } from '../../core/http-error.ts';
 import { detectContentType } from './content-type.ts';
 import { type Origin, SecurityConcernError, ServerProblemError, UploadError } from './errors.ts';
 import type { UploadSettings } from './settings.ts';

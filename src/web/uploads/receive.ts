@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { Busboy, type BusboyInstance } from '@fastify/busboy';
-import { HttpError } from '../server/index.ts';
+import { HttpError } from '../../core/http-error.ts';
 import { SecurityConcernError, UploadError } from './errors.ts';
 import { type Entry, PartReader } from './parts.ts';
 import type { UploadSettings } from './settings.ts';

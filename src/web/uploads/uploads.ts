@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { finished } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
-import { HzError, UsageError } from '../../core/errors.ts';
-import { chunksOf, hostOf } from '../../core/hosted-request.ts';
+import { UsageError } from '../../core/errors.ts';
+import { alreadyRead, chunksOf, hostOf } from '../../core/hosted-request.ts';
 import type { Context } from '../server/index.ts';
 import type { Entry, Upload } from './parts.ts';
 import { type Received, receive, type Source } from './receive.ts';
@@ -90,10 +90,6 @@ export function uploads(from: Context | Request | NodeExchange, options?: Upload
   return sent;
 }
 
-function alreadyRead(): HzError {
-  return new HzError('body_used', 'The body of the request has already been read.');
-}
-
 function nodeSource(incoming: IncomingMessage): Source {
   return {
     header: (name) => incoming.headers[name]?.toString(),
@@ -108,8 +104,10 @@ function webSource(request: Request): Source {
   return {
     header: (name) => request.headers.get(name) ?? undefined,
     async body() {
-      if (request.bodyUsed && !hostOf(request)) throw alreadyRead();
-      return hostOf(request)?.takeBody() ?? (request.body ? chunksOf(request.body) : []);
+      const host = hostOf(request);
+      if (host) return host.takeBody();
+      if (request.bodyUsed) throw alreadyRead();
+      return request.body ? chunksOf(request.body) : [];
     },
   };
 }
