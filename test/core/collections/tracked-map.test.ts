@@ -114,6 +114,15 @@ describe('access', () => {
     expect(() => rows.push(1)).toThrow('"rows" was replaced or removed');
   });
 
+  test('a positional or misspelt option is refused, and not ignored', () => {
+    const map = new TrackedMap({ a: { b: 1 } });
+    expect(() => map.fromJSON('{}', true)).toThrow('must be given as { merge }');
+    expect(() => map.populate({}, false)).toThrow('{ erase }');
+    expect(() => map.set('a', {}, { marge: true })).toThrow('{ merge }');
+    expect(() => map.sum(null, 'b')).toThrow('{ fields, recursive }');
+    expect(map.set('a', { c: 2 }, { merge: true }).toObject()).toEqual({ a: { b: 1, c: 2 } });
+  });
+
   test('the small readers', () => {
     const map = new TrackedMap({ b: null, json: '[1]', list: [0, null, { x: null }] });
     expect([map.count(), map.count({ ignoreNulls: true }), map.isEmpty()]).toEqual([3, 2, false]);
@@ -359,7 +368,7 @@ describe('filters', () => {
     map.addOutputFilter((value) => Object.assign(value, { made: true }));
     expect(() => Object.assign(map.data.a, { b: 1 })).toThrow(TypeError);
     expect(map.hasChanges()).toBe(false);
-    expect(() => map.addInputFilter(String, 'field')).toThrow('takes its conditions as');
+    expect(() => map.addInputFilter(String, 'field')).toThrow('{ field, type, recursive }');
     expect(() => map.addInputFilter(String, { type: 'Date' })).toThrow('takes as its type');
   });
 });

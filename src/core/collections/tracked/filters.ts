@@ -1,6 +1,7 @@
 import { UsageError } from '../../errors.ts';
 import { isRecord, toList } from '../../values.ts';
 import { type Keys, parsePath, startsWith } from '../paths.ts';
+import { checked } from './options.ts';
 import { Fields } from './tree.ts';
 
 interface NamedTypes {
@@ -57,14 +58,7 @@ export interface Filter {
 export function createFilter(base: Keys, callback: unknown, options: FilterOptions): Filter {
   const fail = (problem: string) => new UsageError('bad_filter', `A filter ${problem}.`);
   if (typeof callback !== 'function') throw fail('must be a function');
-  // Ignoring a misspelt or positional condition would run the filter on every value.
-  if (
-    !isRecord(options) ||
-    Object.keys(options).some((key) => !['field', 'type', 'recursive'].includes(key))
-  ) {
-    throw fail('takes its conditions as { field, type, recursive }');
-  }
-  const { field, type, recursive = false }: FilterOptions = options;
+  const { field, type, recursive = false } = checked(options, 'field', 'type', 'recursive');
   const types = type === undefined ? undefined : toList(type);
   if (types?.some((each) => typeof each !== 'function' && !TYPE_NAMES.includes(each))) {
     throw fail(`takes as its type a class, or one of ${TYPE_NAMES.join(', ')}`);

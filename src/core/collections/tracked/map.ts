@@ -15,13 +15,13 @@ import {
 import { fromDotted } from './dot-notation.ts';
 import {
   createFilter,
-  type Filter,
   type FilterCallback,
   type FilterDefinition,
   type FilterOptions,
   type Filters,
   type FilterType,
 } from './filters.ts';
+import { checked, type Flag, flag } from './options.ts';
 import { Part } from './part.ts';
 import { MapReader } from './reader.ts';
 import type { Criteria } from './search.ts';
@@ -33,12 +33,13 @@ import {
   exists,
   Fields,
   isLevel,
+  isSameKind,
   type Level,
   levelOf,
   nodeAt,
   sizeOf,
 } from './tree.ts';
-import type { Auto, Extension, ItemOf, LevelAt, Shapeless, Source, Untyped, ValueAt } from './types.ts';
+import type { Auto, Extension, ItemOf, LevelAt, Shapeless, Some, Source, Untyped, ValueAt } from './types.ts';
 
 const MAX_FILL = 1_000_000;
 
@@ -69,20 +70,29 @@ export class TrackedMap<Data extends object = Untyped> extends MapReader<Data> {
     return mapOf(new Part(this.#part.store, this.#part.below(path)));
   }
 
-  /** Stores a copy of the value, and makes the missing levels. */
-  set<const At extends Path>(path: At, value: NoInfer<ValueAt<Data, At>>): this {
+  /** Stores a copy of the value, and makes the missing levels. With `merge`, it extends a level that is there. */
+  set<const At extends Path>(path: At, value: NoInfer<ValueAt<Data, At>>, options?: { merge?: false }): this;
+  set<const At extends Path>(
+    path: At,
+    value: NoInfer<Some<ValueAt<Data, At>>>,
+    options: { merge: boolean },
+  ): this;
+  set(path: Path, value: unknown, options?: Flag<'merge'>): this {
+    const { store } = this.#part;
     const keys = this.#part.below(path);
-    return this.#write([{ keys, node: this.#part.store.admit(value, keys) }]);
+    const [present, node] = [nodeAt(store.values, keys), store.admit(value, keys)];
+    const merges = flag(options, 'merge') && isSameKind(present, node);
+    return this.#write(merges ? combine(present, node, keys, EXTEND) : [{ keys, node }]);
   }
 
   /** As `get`, but with `insert` a missing value is also set. */
   read<const At extends Path>(
     path: At,
     fallback: NoInfer<ValueAt<Data, At>>,
-    { insert = false } = {},
+    options?: Flag<'insert'>,
   ): Exclude<ValueAt<Data, At>, undefined> {
-    if (insert && nodeAt(this.#part.store.values, this.#part.below(path)) === undefined)
-      this.set(path, fallback);
+    const isMissing = nodeAt(this.#part.store.values, this.#part.below(path)) === undefined;
+    if (flag(options, 'insert') && isMissing) this.set(path, fallback);
     return this.get(path, fallback) as Exclude<ValueAt<Data, At>, undefined>;
   }
 
@@ -99,7 +109,8 @@ export class TrackedMap<Data extends object = Untyped> extends MapReader<Data> {
   }
 
   /** Removes the first item that matches, or all that do. Says how many. */
-  remove(criteria: Criteria<ItemOf<Data>>, { all = false } = {}): number {
+  remove(criteria: Criteria<ItemOf<Data>>, options?: Flag<'all'>): number {
+    const all = flag(options, 'all');
     const level = this.#part.store.editable(this.#part.keys);
     const doomed = new Set<string>();
     for (const [key] of this.matching(criteria)) {
@@ -150,16 +161,8 @@ export class TrackedMap<Data extends object = Untyped> extends MapReader<Data> {
 
   /** Replaces the values by `count` copies of one, under the indexes from `start`. */
   fill(start: number, count: number, value: ItemOf<Data>): this {
-    if (
-      toIndex(start + count) === undefined ||
-      toIndex(start) === undefined ||
-      count < 0 ||
-      count > MAX_FILL
-    ) {
-      throw new UsageError(
-        'bad_option',
-        'fill takes a whole start of 0 or more, and a count from 0 to 1,000,000.',
-      );
+    if (toIndex(start) === undefined || (toIndex(count) ?? Infinity) > MAX_FILL) {
+      throw new UsageError('bad_option', 'fill takes an index, and a count from 0 to 1,000,000.');
     }
     const { store, keys } = this.#part;
     const indexes = Array.from({ length: count }, (_, offset) => String(start + offset));
@@ -187,8 +190,8 @@ export class TrackedMap<Data extends object = Untyped> extends MapReader<Data> {
   }
 
   /** Adds the keys that are missing, and overwrites none. */
-  enhance(source: Extension<Data>, { recursive = false } = {}): this {
-    return this.#combine(this.#read(source), { ...ENHANCE, recursive });
+  enhance(source: Extension<Data>, options?: Flag<'recursive'>): this {
+    return this.#combine(this.#read(source), { ...ENHANCE, recursive: flag(options, 'recursive') });
   }
 
   /** An extended copy, with the same defaults and filters. This map stays as it is. */
@@ -225,30 +228,31 @@ export class TrackedMap<Data extends object = Untyped> extends MapReader<Data> {
   /** Makes these the defaults and the values. With `erase: false` they extend both instead. */
   populate(source: Source<Data>, options?: { erase?: true }): this;
   populate(source: Extension<Data>, options: { erase: boolean }): this;
-  populate(source: unknown, { erase = true }: { erase?: boolean } = {}): this {
-    return this.#populate(this.#read(source), erase);
+  populate(source: unknown, options?: Flag<'erase'>): this {
+    return this.#populate(this.#read(source), flag(options, 'erase', true));
   }
 
   /** As `populate`, or with `merge` as `extend`. */
-  fromJSON(json: string, { merge = false } = {}): this {
-    return merge ? this.extend(json) : this.populate(json);
+  fromJSON(json: string, options?: Flag<'merge'>): this {
+    return flag(options, 'merge') ? this.extend(json) : this.populate(json);
   }
 
   /** As `fromJSON`, for values by dotted path. */
-  fromDotNotation(flat: Source<Readonly<Record<string, unknown>>>, { merge = false } = {}): this {
+  fromDotNotation(flat: Source<Readonly<Record<string, unknown>>>, options?: Flag<'merge'>): this {
+    const merge = flag(options, 'merge');
     const { keys, node } = this.#part;
     const level = fromDotted(this.#read(flat), keys, merge ? node : undefined);
     return merge ? this.#combine(level, EXTEND) : this.#populate(level, true);
   }
 
   /** Makes the values the defaults. With `recursive: false`, nested levels keep theirs. */
-  commit({ recursive = true } = {}): this {
-    return this.#copySide('values', 'defaults', recursive);
+  commit(options?: Flag<'recursive'>): this {
+    return this.#copySide('values', 'defaults', flag(options, 'recursive', true));
   }
 
   /** Brings back the defaults. With `recursive: false`, nested levels keep their values. */
-  reset({ recursive = true } = {}): this {
-    return this.#copySide('defaults', 'values', recursive);
+  reset(options?: Flag<'recursive'>): this {
+    return this.#copySide('defaults', 'values', flag(options, 'recursive', true));
   }
 
   /** Forgets the defaults, so that every value counts as new. */
@@ -307,8 +311,8 @@ export class TrackedMap<Data extends object = Untyped> extends MapReader<Data> {
 
   applyFilters(filters: Filters): this {
     const { store, keys } = this.#part;
-    const create = ({ callback, ...options }: FilterDefinition): Filter =>
-      createFilter(keys, callback, options);
+    checked(filters, 'in', 'out');
+    const create = ({ callback, ...options }: FilterDefinition) => createFilter(keys, callback, options);
     const [input, output] = [filters.in?.map(create) ?? [], filters.out?.map(create) ?? []];
     store.inputFilters.push(...input);
     store.outputFilters.push(...output);

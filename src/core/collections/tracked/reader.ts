@@ -4,6 +4,7 @@ import { describePlace, formatKeys, type Path, parsePath, startsWith } from '../
 import { type Change, differences } from './changes.ts';
 import { leavesOf, toDotted } from './dot-notation.ts';
 import { runInnerFilters } from './filters.ts';
+import { checked, type Flag, flag } from './options.ts';
 import type { Part } from './part.ts';
 import { type Criteria, equalTo, matcherFor, type SumOptions, sumOf, valueAt } from './search.ts';
 import {
@@ -58,8 +59,8 @@ export abstract class MapReader<Data extends object> {
     return sizeOf(this.#part.node);
   }
 
-  count({ ignoreNulls = false } = {}): number {
-    if (!ignoreNulls) return this.size;
+  count(options?: Flag<'ignoreNulls'>): number {
+    if (!flag(options, 'ignoreNulls')) return this.size;
     return entriesOf(this.#part.node).filter(([, node]) => node !== null && node !== undefined).length;
   }
 
@@ -148,7 +149,8 @@ export abstract class MapReader<Data extends object> {
   }
 
   /** Adds up the map's own numbers. With criteria, or with `fields` on a list, it adds up those of its items. */
-  sum(criteria?: Criteria<ItemOf<Data>> | null, { fields, recursive = false }: SumOptions = {}): number {
+  sum(criteria?: Criteria<ItemOf<Data>> | null, options: SumOptions = {}): number {
+    const { fields, recursive = false } = checked(options, 'fields', 'recursive');
     const paths = toList(fields).map(parsePath);
     const isTable = paths.length > 0 && Array.isArray(this.#part.node);
     const everything = (): unknown[] => (isTable ? this.values() : [this.toObject()]);
@@ -215,7 +217,8 @@ export abstract class MapReader<Data extends object> {
   }
 
   /** A plain copy: an array if the map is a list. `filter: false` gives the values as they are stored. */
-  toObject({ ignoreNulls = false, filter = true } = {}): Data {
+  toObject(options: Flag<'ignoreNulls' | 'filter'> = {}): Data {
+    const { ignoreNulls = false, filter = true } = checked(options, 'ignoreNulls', 'filter');
     const { store, keys, node } = this.#part;
     const stored = toPlain(isLevel(node) ? node : emptyLike(node));
     const plain =
