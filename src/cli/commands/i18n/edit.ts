@@ -1,19 +1,7 @@
+import { openInBrowser } from '../../browser.ts';
 import { type Command, examples, wholeNumber } from '../../command.ts';
 import { stopSignal } from '../../signals.ts';
 import { i18nAction } from './shared.ts';
-
-const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
-  darwin: ['open'],
-  win32: ['rundll32', 'url.dll,FileProtocolHandler'],
-};
-
-async function openInBrowser(url: string, onFailure: () => void): Promise<void> {
-  const { spawn } = await import('node:child_process');
-  const [command = 'xdg-open', ...args] = OPENERS[process.platform] ?? [];
-  spawn(command, [...args, url], { stdio: 'ignore', detached: true })
-    .on('error', onFailure)
-    .unref();
-}
 
 export function addEditCommand(i18n: Command): void {
   i18n
