@@ -24,6 +24,8 @@ export interface Context {
   readonly url: URL;
   /** The path in its one normal spelling and without the language, for guards to compare. */
   readonly path: string;
+  /** Where the app is mounted, such as `/shop`. It stands before every path that the app gives out. */
+  readonly base: string;
   /** The route that matched, if one did. */
   readonly route: Route | undefined;
   readonly params: Params;

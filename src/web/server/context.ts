@@ -82,6 +82,10 @@ export class RequestContext implements Context, RequestHost {
     return this.site.loader;
   }
 
+  get base(): string {
+    return this.site.base;
+  }
+
   get url(): URL {
     this.#url ??= new URL(this.request.url);
     return this.#url;

@@ -33,7 +33,10 @@ export interface RunningServer {
 }
 
 /** Serves an app over HTTP. It replaces the global Request and Response with @hono/node-server's quicker equivalents. */
-export async function serve(app: App, options: ServeOptions = {}): Promise<RunningServer> {
+export async function serve(
+  app: Pick<App, 'fetch' | 'config'>,
+  options: ServeOptions = {},
+): Promise<RunningServer> {
   const settings = readServerSettings(app.config);
   const { host = settings.host, port = settings.port ?? portFromEnvironment(), onRequest } = options;
   const listener = getRequestListener(app.fetch);
