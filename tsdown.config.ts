@@ -34,6 +34,7 @@ export default defineConfig({
     'warlock-reaper': 'src/tools/warlock/runner/reaper-main.ts',
     i18n: 'src/tools/i18n/index.ts',
     view: 'src/tools/view/index.ts',
+    forms: 'src/web/forms/index.ts',
     mail: 'src/web/mail/index.ts',
     cache: 'src/web/cache/index.ts',
     uploads: 'src/web/uploads/index.ts',
@@ -41,6 +42,7 @@ export default defineConfig({
   deps: { alwaysBundle: BUNDLED, onlyBundle: BUNDLED },
   copy: [
     'src/tools/i18n/editor/i18n-editor',
+    'src/web/forms/page/hz-form',
     ...Object.entries(LICENCES).map(([name, file]) => ({
       from: `node_modules/${name}/${file}`,
       to: `dist/licences/$name`,

@@ -6,6 +6,7 @@ import type { ViewConfig } from './tools/view/index.ts';
 import type { WarlockConfig } from './tools/warlock/index.ts';
 import type { AuthConfig } from './web/auth/index.ts';
 import type { CacheConfig } from './web/cache/index.ts';
+import type { FormsConfig } from './web/forms/index.ts';
 import type { MailConfig } from './web/mail/index.ts';
 import type { ServerConfig } from './web/server/index.ts';
 import type { UploadsConfig } from './web/uploads/index.ts';
@@ -35,6 +36,8 @@ export interface HzSections {
   view?: ViewConfig;
   /** Translations: their folder, languages and extraction. */
   i18n?: I18nConfig;
+  /** The secret of forms, and where their files go. */
+  forms?: FormsConfig;
   /** How mail is sent. */
   mail?: MailConfig;
   /** Where cached values are kept, and for how long. */

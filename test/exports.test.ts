@@ -41,6 +41,7 @@ const EXPORTS = {
   ],
   'hz/auth': ['Auth', 'Authenticator', 'Rbac', 'hashPassword', 'sessionOf', 'signedIn', 'verifyPassword'],
   'hz/view': ['ViewError', 'Views', 'expressionsOf', 'html', 'parseTemplate', 'raw'],
+  'hz/forms': ['FormController', 'FormError', 'checkForms'],
   'hz/mail': ['Mailer', 'PartlySentError'],
   'hz/cache': ['Cache', 'FunctionCache', 'OutputCache'],
   'hz/uploads': [

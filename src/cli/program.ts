@@ -2,6 +2,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
 import { addAuthCommands } from './commands/auth/index.ts';
 import { addCacheCommands } from './commands/cache/index.ts';
+import { addFormCommands } from './commands/form/index.ts';
 import { addI18nCommands } from './commands/i18n/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
@@ -27,6 +28,7 @@ export function createProgram(): Command {
   addRunCommand(program);
   addScaffoldCommands(program);
   addAuthCommands(program);
+  addFormCommands(program);
   addWarlockCommands(program);
   addMetricCommands(program);
   addViewCommands(program);

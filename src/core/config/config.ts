@@ -17,6 +17,7 @@ const SECTIONS = [
   'auth',
   'cache',
   'dbi',
+  'forms',
   'i18n',
   'mail',
   'middleware',

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import * as v from 'valibot';
 import { type Config, readSection } from '../../core/config/config.ts';
@@ -108,8 +109,17 @@ function withDefaults(spelt: object, root: string, env: string | undefined, view
 }
 
 export function readSettings(config: Config): Settings {
-  const views = Loader.fromConfig(config).get('view');
-  return withDefaults(readSection(config, ['i18n'], eitherSpelling), config.root, config.env, views);
+  const loader = Loader.fromConfig(config);
+  const views = loader.get('view');
+  const settings = withDefaults(
+    readSection(config, ['i18n'], eitherSpelling),
+    config.root,
+    config.env,
+    views,
+  );
+  // Forms ask for their texts at run time, so no call in the sources names them.
+  const hasForms = loader.get('form').some((folder) => existsSync(folder));
+  return hasForms ? { ...settings, keep: [...settings.keep, 'forms'] } : settings;
 }
 
 export function settingsFrom(options: I18nConfig): Settings {

@@ -1,4 +1,5 @@
 import { type Command, examples } from '../../command.ts';
+import { addFormScaffold } from './form.ts';
 import { addModel } from './model.ts';
 
 export function addScaffoldCommands(program: Command): void {
@@ -8,4 +9,5 @@ export function addScaffoldCommands(program: Command): void {
     .description('write code for a table of the live database')
     .addHelpText('after', examples('hz scaffold model --table posts'));
   addModel(scaffold);
+  addFormScaffold(scaffold);
 }

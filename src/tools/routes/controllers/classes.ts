@@ -11,6 +11,8 @@ const HOOKS = ['beforeroute', 'afterroute'];
 const BUILT_IN = ['then', 'toJSON', 'sendJson'];
 const JSON_BASES = ['AjaxController', 'ApiController'];
 export const IS_COMMAND = 'a command for `hz run`';
+const FORM_HOOKS = ['load', 'save', 'options'];
+const FORM_HOOK = 'a hook of FormController';
 
 /** Why a member of this name is never a route, if it is not. */
 export function reservedBecause(name: string): string | undefined {
@@ -46,6 +48,7 @@ export function readClass(
     misplaced: [],
     isOpaque: Boolean(base?.isOpaque) || node.decorators.length > own.routes.length || isMixed,
   };
+  if (parent === 'FormController') for (const name of FORM_HOOKS) controller.hidden.set(name, FORM_HOOK);
   let comments: Comment[] = [];
   for (const member of node.body.body) {
     if (!('key' in member)) continue;
@@ -96,7 +99,9 @@ function readMember(
   const access =
     (key.type === 'PrivateIdentifier' ? 'private' : member.accessibility) ??
     comments.map((comment) => /@(private|protected|internal)\b/.exec(comment.value)?.[1]).find(Boolean);
-  const reason = member.static ? 'static' : access && access !== 'public' ? access : reservedBecause(name);
+  const formHook = controller.hidden.get(name) === FORM_HOOK ? FORM_HOOK : undefined;
+  const restriction = access && access !== 'public' ? access : reservedBecause(name);
+  const reason = formHook ?? (member.static ? 'static' : restriction);
 
   if (reason || !callee || isAccessor) {
     const why = reason ?? 'not a method';
