@@ -158,14 +158,14 @@ test('captures belong to their request, and Pragma renews entries', async () => 
 
 test("the manual's examples and commands work through hz serve", async () => {
   const site = project(documentedFiles('docs/cache.md'));
-  const first = await startServing(site);
-  const page = await first.text('/shop');
+  const server = await startServing(site);
+  // hz/cache is first imported in the middle of this request, which must still be followed.
+  const report = await server.text('/reports/monthly');
+  expect([report.slice(0, 15), await server.text('/reports/monthly')]).toEqual(['<h1>Report</h1>', report]);
+  const page = await server.text('/shop');
   expect(page).toContain('Made at');
-  expect(await first.text('/shop')).toBe(page);
-  expect(await first.text('/shop/offer')).toBe('<nav>Menu</nav><p>200 since 1970</p>');
-  // This controller is loaded in the middle of its first request.
-  const report = await first.text('/reports/monthly');
-  expect([report.slice(0, 15), await first.text('/reports/monthly')]).toEqual(['<h1>Report</h1>', report]);
+  expect(await server.text('/shop')).toBe(page);
+  expect(await server.text('/shop/offer')).toBe('<nav>Menu</nav><p>200 since 1970</p>');
   expect(site.read('.hz/.gitignore')).toBe('*\n');
 
   const results = [];
@@ -178,14 +178,7 @@ test("the manual's examples and commands work through hz serve", async () => {
     [null, 4],
     [null, 0],
   ]);
-  expect(await first.text('/shop')).not.toBe(page);
-});
-
-test('the first request of a process is already followed', async () => {
-  const server = await startServing(
-    project({ 'app/controllers/reports.ts': documentedFiles('docs/cache.md')['app/controllers/reports.ts'] }),
-  );
-  expect(await server.text('/reports/monthly')).toMatch(/^<h1>Report/);
+  expect(await server.text('/shop')).not.toBe(page);
 });
 
 test('hz cache clear claims nothing about memory, and makes no database', async () => {
