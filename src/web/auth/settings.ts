@@ -41,7 +41,7 @@ export interface AuthConfig {
   cookie?: { name?: string; sameSite?: 'lax' | 'strict' | 'none'; secure?: boolean; domain?: string };
   /** Other origins whose pages may write with the cookie. */
   trustedOrigins?: string[];
-  /** Where a browser that must sign in is sent. */
+  /** Where a browser that must sign in is sent. Default: the route `account.login`, if there is one. */
   loginPath?: string;
   /** The module of your own `Authenticator`. */
   class?: string;

@@ -5,6 +5,7 @@ import { toList } from '../../core/values.ts';
 export interface User {
   username: string;
   fullname?: string | undefined;
+  email?: string | undefined;
   /** The role, or several. */
   group?: string | string[] | undefined;
   [key: string]: unknown;

@@ -212,7 +212,7 @@ test('the guard takes methods, runs inside the global middleware, and follows it
       middleware: { global: ['mark'] },
     },
     'app/middleware/mark.ts':
-      "export default (context, next) => { context.headers.set('x-user', String(context.state.user?.username)); return next(); }",
+      "export default (context, next) => { context.headers.set('x-user', String(context.state.user?.username)); return context.query.cached ?? next(); }",
     'app/controllers/posts.ts': POSTS,
     'routes.ts': `${ROUTER}Router.any('/items/{id}', () => 'x');\nRouter.get('/login', () => 'x');`,
     'public/a.css': 'a',
@@ -238,6 +238,8 @@ test('the guard takes methods, runs inside the global middleware, and follows it
   ).toEqual([200, 200, 403, 204]);
   expect(await site.send('/posts/view', reader)).toMatchObject({ status: 403, 'x-user': 'ada' });
   expect(await status('/login?next=%2Flogin', { headers: { accept: 'text/html' } })).toBe(401);
+
+  expect([await status('/posts?cached=x'), await status('/posts/view?cached=x')]).toEqual([200, 401]);
 
   const remove = () => status('/items/1', { method: 'DELETE', ...reader });
   site.write(FILE, { ...policy, roles: { reader: ['item.*'] } });

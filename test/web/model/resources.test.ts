@@ -5,7 +5,6 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { db, withConfig } from 'hz/model';
 import { createApp } from 'hz/server';
-import ts from 'typescript';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { loadConfig } from '../../../src/core/config/config.ts';
 import { applyScaffold } from '../../../src/tools/routes/scaffold/plan.ts';
@@ -13,7 +12,8 @@ import { modelNames } from '../../../src/tools/routes/scaffold/table/names.ts';
 import { planResource } from '../../../src/tools/routes/scaffold/table/plan.ts';
 import { Manager } from '../../../src/tools/schema/index.ts';
 import { DATABASES } from '../../support/databases.ts';
-import { cleanEnvironment, project, ROOT } from '../../support/project.ts';
+import { cleanEnvironment, project } from '../../support/project.ts';
+import { typeErrors } from '../../support/types.ts';
 import { inDialect } from './support.ts';
 
 const schemaFor = ({ dialect }) => `
@@ -35,20 +35,6 @@ const schemaFor = ({ dialect }) => `
 
 const node = (cwd, ...args) =>
   promisify(execFile)(process.execPath, args, { cwd, env: cleanEnvironment() }).catch((failure) => failure);
-
-/** Checks only these files, against hz's source: a quick build has no declarations. */
-function typeErrors(names) {
-  const { config } = ts.readConfigFile(join(ROOT, 'tsconfig.json'), ts.sys.readFile);
-  const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, ROOT);
-  const paths = { 'hz/*': ['web', 'tools'].map((layer) => join(ROOT, 'src', layer, '*/index.ts')) };
-  const program = ts.createProgram(names, { ...options, allowJs: true, checkJs: true, paths });
-  return names
-    .map((name) => program.getSourceFile(name))
-    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
-    .map(
-      ({ file, messageText }) => `${file.fileName}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`,
-    );
-}
 
 /** A project with a resource for each of `resources`, which maps its name to its table. Those under api/ speak JSON. */
 async function scaffolded(create, resources, files = {}) {

@@ -1,7 +1,7 @@
 import { nearest } from '../../../core/words.ts';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
-import { projectAction } from '../routes/shared.ts';
+import { projectAction } from '../../project-action.ts';
 import { commaList, requirePolicyFile } from './shared.ts';
 
 interface Flags {

@@ -2,7 +2,7 @@ import { displayPath } from '../../../core/files.ts';
 import { plural } from '../../../core/words.ts';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
-import { projectAction } from '../routes/shared.ts';
+import { projectAction } from '../../project-action.ts';
 import { requirePolicyFile } from './shared.ts';
 
 const check = projectAction(async ({ config, out, found }) => {

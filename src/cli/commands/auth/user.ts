@@ -2,8 +2,8 @@ import { HzError, UsageError } from '../../../core/errors.ts';
 import { plural } from '../../../core/words.ts';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
+import { projectAction } from '../../project-action.ts';
 import { readSecretLine } from '../../secret-input.ts';
-import { projectAction } from '../routes/shared.ts';
 import { type DatabaseFlags, withDatabaseOptions } from '../schema/manager.ts';
 import { commaList, openServices } from './shared.ts';
 

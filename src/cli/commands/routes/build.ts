@@ -1,7 +1,7 @@
 import { displayPath } from '../../../core/files.ts';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
-import { projectAction } from './shared.ts';
+import { projectAction } from '../../project-action.ts';
 
 const build = projectAction<{ check?: boolean; dryRun?: boolean }>(async ({ config, flags, out, found }) => {
   const { buildRoutes } = await import('../../../tools/routes/emit/build.ts');

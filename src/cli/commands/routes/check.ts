@@ -1,7 +1,7 @@
 import { plural } from '../../../core/words.ts';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
-import { projectAction } from './shared.ts';
+import { projectAction } from '../../project-action.ts';
 
 const check = projectAction(async ({ config, out, found }) => {
   const { checkProject } = await import('../../../tools/routes/load.ts');

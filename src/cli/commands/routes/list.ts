@@ -1,5 +1,6 @@
 import { type Command, examples } from '../../command.ts';
-import { formatRoutes, projectAction, routeJson } from './shared.ts';
+import { projectAction } from '../../project-action.ts';
+import { formatRoutes, routeJson } from './shared.ts';
 
 const list = projectAction(async ({ config, out }) => {
   const [{ loadRoutes }, project] = await Promise.all([import('../../../tools/routes/load.ts'), config()]);

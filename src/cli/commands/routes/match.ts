@@ -2,8 +2,9 @@ import { UsageError } from '../../../core/errors.ts';
 import type { Resolution } from '../../../tools/routes/table.ts';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
+import { projectAction } from '../../project-action.ts';
 import { formatTable } from '../../table.ts';
-import { formatRoutes, projectAction, routeJson } from './shared.ts';
+import { formatRoutes, routeJson } from './shared.ts';
 
 function pathOf(url: string): string {
   const absolute = /^https?:\/\//i.test(url)

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { writeFileAtomic } from '../../../core/files.ts';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
-import { projectAction } from './shared.ts';
+import { projectAction } from '../../project-action.ts';
 
 const openapi = projectAction<{ out?: string; dryRun?: boolean }>(async ({ config, flags, out }) => {
   const { loadRoutes } = await import('../../../tools/routes/load.ts');

@@ -1,8 +1,8 @@
 import { UsageError } from '../../../core/errors.ts';
 import { type Command, examples } from '../../command.ts';
+import { projectAction } from '../../project-action.ts';
 import { formatTable } from '../../table.ts';
 import { type DatabaseFlags, withDatabaseOptions } from '../schema/manager.ts';
-import { projectAction } from './shared.ts';
 
 interface Flags extends DatabaseFlags {
   resource?: boolean;

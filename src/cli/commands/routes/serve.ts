@@ -1,6 +1,6 @@
 import { type Command, examples, wholeNumber } from '../../command.ts';
+import { projectAction } from '../../project-action.ts';
 import type { ServeFlags } from './serve-run.ts';
-import { projectAction } from './shared.ts';
 
 const serve = projectAction<ServeFlags>(async (context) => {
   if (context.flags.watch) await (await import('./serve-watch.ts')).serveAndWatch(context);

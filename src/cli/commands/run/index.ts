@@ -1,5 +1,5 @@
 import { type Command, examples } from '../../command.ts';
-import { projectAction } from '../routes/shared.ts';
+import { projectAction } from '../../project-action.ts';
 
 export function addRunCommand(program: Command): void {
   program

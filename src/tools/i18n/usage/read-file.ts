@@ -24,7 +24,8 @@ export function kindOf(path: string, isView: boolean): SourceKind | undefined {
   const ending = extname(path).toLowerCase();
   if (SCRIPT_ENDINGS.includes(ending)) return 'script';
   if (ending === '.vue' || ending === '.svelte') return ending === '.vue' ? 'vue' : 'svelte';
-  if (FOREIGN.test(ending)) return 'foreign';
+  // The labels of permissions are templates.
+  if (FOREIGN.test(ending) || path.endsWith('rbac_permission.json')) return 'foreign';
   return ending === '.html' || ending === '.htm' || (isView && !BINARY.test(ending)) ? 'template' : undefined;
 }
 

@@ -7,6 +7,8 @@ export interface ScaffoldOptions {
   api?: boolean | undefined;
   /** The part of the path that names a record. */
   keyPath?: string | undefined;
+  /** Routes other than a resource's. */
+  rows?: Row[] | undefined;
 }
 
 export interface PlannedRoute {
@@ -32,7 +34,7 @@ export interface Blueprint {
   api: boolean;
 }
 
-type Row = [action: string, methods: string[], tail: string, name?: string];
+export type Row = [action: string, methods: string[], tail: string, name?: string];
 
 const API_RESOURCE: Row[] = [
   ['index', ['GET'], ''],
@@ -67,7 +69,8 @@ export function draftBlueprint(name: string, options: ScaffoldOptions): Blueprin
   const last = segments.at(-1) ?? '';
   const path = `/${segments.join('/')}`;
   const prefix = segments.join('.');
-  const rows = resource ? (api ? API_RESOURCE : PAGE_RESOURCE) : API_RESOURCE.slice(0, 1);
+  const resourceRows = api ? API_RESOURCE : PAGE_RESOURCE;
+  const rows = options.rows ?? (resource ? resourceRows : API_RESOURCE.slice(0, 1));
   // The base classes that the file imports have these names.
   const className = ['api', 'ajax'].includes(last)
     ? `${pascalCase(last)}HomeController`

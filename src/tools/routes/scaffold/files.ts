@@ -9,6 +9,7 @@ export interface PlannedFile {
   path: string;
   action: 'create' | 'update';
   content: string | Uint8Array;
+  mode?: number;
 }
 
 export function readManifest(root: string): string {

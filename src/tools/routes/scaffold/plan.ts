@@ -4,7 +4,7 @@ import type { Config } from '../../../core/config/config.ts';
 import { HzError, messageOf } from '../../../core/errors.ts';
 import { displayPath, writeFileAtomic } from '../../../core/files.ts';
 import { Loader } from '../../../core/loader.ts';
-import { decodeText, detectEncoding } from '../../../core/text.ts';
+import { decodeText, encodeLike } from '../../../core/text.ts';
 import { withoutLayers } from '../controllers/files.ts';
 import { readSources } from '../load.ts';
 import { describeRoute, methodsOf, type Route } from '../route.ts';
@@ -24,7 +24,7 @@ export interface ScaffoldPlan {
 /** What goes into the controller at `path`, and into its test. */
 interface Contents {
   parts(blueprint: Blueprint, path: string): Parts;
-  test: typeof formatTest;
+  test?: typeof formatTest;
 }
 
 /** Works out every change, and refuses before any is made if a file or route is in the way. */
@@ -58,7 +58,7 @@ export async function planScaffold(
   const runner = manifest.includes('"vitest"') ? 'vitest' : 'node:test';
   const testFolder = ['test', 'tests'].find((folder) => existsSync(join(config.root, folder))) ?? 'test';
   const testPath = `${join(config.root, testFolder, 'controllers', ...blueprint.segments)}.test${runner === 'vitest' ? extension : '.mjs'}`;
-  if (existsSync(testPath)) throw inTheWay(`${displayPath(testPath)} already exists`);
+  if (contents.test && existsSync(testPath)) throw inTheWay(`${displayPath(testPath)} already exists`);
 
   const files: PlannedFile[] = [
     {
@@ -69,8 +69,9 @@ export async function planScaffold(
         typescript,
       }),
     },
-    { path: testPath, action: 'create', content: contents.test(blueprint, runner) },
   ];
+  if (contents.test)
+    files.push({ path: testPath, action: 'create', content: contents.test(blueprint, runner) });
   if (routesFile) {
     files.push(
       edit(routesFile, (text) =>
@@ -90,10 +91,10 @@ export async function planScaffold(
 export function applyScaffold({ files }: Pick<ScaffoldPlan, 'files'>): void {
   const created: string[] = [];
   try {
-    for (const { path, action, content } of files) {
+    for (const { path, action, content, mode } of files) {
       if (action === 'create') {
         mkdirSync(dirname(path), { recursive: true });
-        writeFileSync(path, content, { flag: 'wx' });
+        writeFileSync(path, content, { flag: 'wx', mode });
         created.push(path);
       } else {
         writeFileAtomic(path, content);
@@ -148,9 +149,5 @@ function controllerFolder(loader: Loader, { segments }: Blueprint): string {
 function edit(path: string, change: (text: string) => string): PlannedFile {
   if (!existsSync(path)) return { path, action: 'create', content: change('') };
   const bytes = readFileSync(path);
-  const encoding = detectEncoding(bytes);
-  const hasMark = encoding === 'utf-8' || (bytes[0] ?? 0) >= 0xfe;
-  const text = (hasMark ? '\uFEFF' : '') + change(decodeText(bytes, displayPath(path)));
-  const content = Buffer.from(text, encoding?.startsWith('utf-16') ? 'utf16le' : 'utf8');
-  return { path, action: 'update', content: encoding === 'utf-16be' ? content.swap16() : content };
+  return { path, action: 'update', content: encodeLike(bytes, change(decodeText(bytes, displayPath(path)))) };
 }

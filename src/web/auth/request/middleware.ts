@@ -44,10 +44,15 @@ function turnAway(context: Context): Response {
 export const signedIn: MiddlewareFunction = (context, next) =>
   sessionOf(context).isEmpty() ? turnAway(context) : next();
 
-const guard: MiddlewareFunction = (context, next) => {
+const judged = new WeakSet<Context>();
+
+function mayPass(context: Context): boolean {
+  judged.add(context);
   const isOpen = context.route === undefined || context.route.handler.kind === 'language-root';
-  return isOpen || sessionOf(context).can() ? next() : turnAway(context);
-};
+  return isOpen || sessionOf(context).can();
+}
+
+const guard: MiddlewareFunction = (context, next) => (mayPass(context) ? next() : turnAway(context));
 
 export function createMiddleware(services: Services, table: RouteTable, hooks: ServerHooks): AuthMiddleware {
   const site = { ...services, table, onError: hooks.onError };
@@ -62,7 +67,10 @@ export function createMiddleware(services: Services, table: RouteTable, hooks: S
     await current.load();
     const wasSignedIn = !current.isEmpty();
     const response = await next();
+    // Global middleware, such as a page cache, may have answered for a route before the guard saw the request.
+    const isSmuggled = services.rbac && response.ok && !judged.has(context) && !mayPass(context);
     await current.commit();
+    if (isSmuggled) return turnAway(context);
     if (wasSignedIn && !response.headers.has('cache-control') && !context.headers.has('cache-control')) {
       context.headers.set('cache-control', 'private, no-cache');
     }

@@ -71,7 +71,8 @@ export class RequestSession implements Session {
   }
 
   get loginPath(): string | undefined {
-    return this.#site.settings.loginPath;
+    const { settings, table } = this.#site;
+    return settings.loginPath ?? (table.named('account.login').length > 0 ? '@account.login' : undefined);
   }
 
   get identity(): string | undefined {

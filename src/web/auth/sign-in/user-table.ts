@@ -5,7 +5,7 @@ import type { AuthSettings } from '../settings.ts';
 import type { AuthStore } from '../store.ts';
 import type { User } from '../user.ts';
 
-const TABLES = ['users', 'user'];
+export const USER_TABLES = ['users', 'user'];
 /** The columns that are looked for, in this order, where `auth.users` names none. */
 const COLUMNS = {
   login: ['login', 'username', 'email'],
@@ -97,7 +97,7 @@ export class UserTable {
   }
 
   async #discover(store: AuthStore): Promise<Layout> {
-    const tables = this.#settings.table ? [this.#settings.table] : TABLES;
+    const tables = this.#settings.table ? [this.#settings.table] : USER_TABLES;
     for (const table of tables) {
       const names = await store.columnsOf(table);
       if (names.length === 0) continue;
