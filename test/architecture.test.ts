@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { ROOT } from './support/project.ts';
 
 const SOURCE = join(ROOT, 'src');
-const LAYERS = ['index.ts', 'cli', 'web', 'tools', 'core'];
+const LAYERS = ['index.ts', 'cli', 'project', 'web', 'tools', 'core'];
 
 const files = readdirSync(SOURCE, { recursive: true })
   .filter((path) => path.endsWith('.ts'))

@@ -5,6 +5,7 @@ import { addCacheCommands } from './commands/cache/index.ts';
 import { addFormCommands } from './commands/form/index.ts';
 import { addI18nCommands } from './commands/i18n/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
+import { addProjectCommands } from './commands/project/index.ts';
 import { addRoutesCommands } from './commands/routes/index.ts';
 import { addRunCommand } from './commands/run/index.ts';
 import { addScaffoldCommands } from './commands/scaffold/index.ts';
@@ -23,6 +24,7 @@ export function createProgram(): Command {
     .configureOutput({ outputError() {} })
     .addHelpText('after', examples('hz snapshot "Add users"', 'hz migrate', 'hz migrate --help'));
 
+  addProjectCommands(program);
   registerSchemaCommands(program);
   addRoutesCommands(program);
   addRunCommand(program);

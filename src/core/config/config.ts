@@ -110,7 +110,7 @@ function merge(base: unknown, override: unknown): unknown {
 }
 
 /** Expands `${NAME}` and `${NAME:-fallback}`; `$${NAME}` stands for the text itself. */
-function expandVariables(text: string, whenUnset: (name: string) => string): string {
+export function expandVariables(text: string, whenUnset: (name: string) => string): string {
   return text.replace(/(\$)?\$\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g, (whole, escaped, name, fallback) => {
     if (escaped) return whole.slice(1);
     return process.env[name] || (fallback ?? process.env[name] ?? whenUnset(name));

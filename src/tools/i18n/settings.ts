@@ -35,6 +35,8 @@ export interface I18nConfig {
   ignore?: string | readonly string[];
   /** Keys that are in use though no call names them, such as `errors.*`. */
   keep?: string | readonly string[];
+  /** Where `hz i18n types` writes. Default: `i18n-keys.d.ts`. */
+  types?: string;
   /** Your own translation functions: names that act as `t`, or what each acts as. */
   functions?: string | readonly string[] | Readonly<Record<string, Role>>;
 }
@@ -68,6 +70,7 @@ const section = v.partial(
     sources: list,
     ignore: list,
     keep: list,
+    types: v.pipe(v.string(), v.nonEmpty('must name a file')),
     functions: v.union([list, v.record(v.string(), v.picklist(ROLES))]),
   }),
 );
@@ -99,6 +102,7 @@ function withDefaults(spelt: object, root: string, env: string | undefined, view
     sources: (given.sources ?? ['.']).map((path) => resolve(root, path)),
     ignore: given.ignore ?? [],
     keep: given.keep ?? [],
+    typesFile: resolve(root, given.types ?? 'i18n-keys.d.ts'),
     functions: new Map<string, Role>([
       ...ROLES.flatMap((role) => [[role, role] as const, [camelCase(role), role] as const]),
       ...(Array.isArray(functions)

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
 import { i18nAction } from './shared.ts';
@@ -14,7 +14,7 @@ export function addTypesCommand(i18n: Command): void {
   i18n
     .command('types')
     .description('write declarations that make a wrong key or parameter a compile error')
-    .option('-o, --out <file>', 'where to write them (default: i18n-keys.d.ts)')
+    .option('-o, --out <file>', 'where to write them (default: i18n.types, else i18n-keys.d.ts)')
     .option('--check', 'write nothing, and exit with 3 if the file is out of date')
     .option('--dry-run', 'print them instead')
     .addHelpText('after', examples('hz i18n types', 'hz i18n types --out src/i18n-keys.d.ts --check'))
@@ -27,7 +27,7 @@ export function addTypesCommand(i18n: Command): void {
         const { text, keys } = generateTypes(settings);
         if (flags.dryRun) return out.document({ text, keys }, text);
 
-        const path = flags.out ? resolve(flags.out) : join(settings.root, 'i18n-keys.d.ts');
+        const path = flags.out ? resolve(flags.out) : settings.typesFile;
         const file = displayPath(path);
         const changed = !existsSync(path) || normalizeNewlines(readText(path)) !== text;
         const result = { file, keys, changed };

@@ -1,19 +1,7 @@
 import { UsageError } from '../../../core/errors.ts';
+import { REQUEST_FUNCTIONS } from '../../../web/server/view-functions.ts';
 import { action, type Command, examples, repeatable } from '../../command.ts';
 import { printable } from '../../output.ts';
-
-/** A served view has these from its request. */
-const REQUEST_FUNCTIONS = [
-  'alias',
-  't',
-  'tp',
-  't_exists',
-  't_fallback',
-  't_all',
-  'tExists',
-  'tFallback',
-  'tAll',
-];
 
 export function addCheckCommand(view: Command): void {
   view

@@ -1,7 +1,7 @@
 import type { Config } from '../../../core/config/config.ts';
 import type { UserFunction } from '../../../core/expression/boundary.ts';
 import { type Command, examples, repeatable } from '../../command.ts';
-import { projectAction } from '../routes/shared.ts';
+import { projectAction } from '../../project-action.ts';
 
 interface Flags {
   data?: string;

@@ -6,7 +6,9 @@ import { displayPath, writeFileAtomic } from '../../../core/files.ts';
 import { normalizeNewlines, readText } from '../../../core/text.ts';
 import { readRelations } from '../catalog/read.ts';
 import type { Relation } from '../catalog/relation.ts';
-import { type Workspace, withSession } from '../workspace.ts';
+import type { Session } from '../model/dialect.ts';
+import { status } from '../runner/chores.ts';
+import { readMigrations, type Workspace, withSession } from '../workspace.ts';
 import { mermaidSource } from './mermaid.ts';
 import { HEADER, typeSource } from './type-source.ts';
 
@@ -33,14 +35,36 @@ export async function listedRelations(workspace: Workspace): Promise<Relation[]>
       hint: 'Run `hz migrate` first, or name the database with --url.',
     });
   }
+  return withSession(workspace, 'read', (session) => listedIn(session, workspace));
+}
+
+async function listedIn(session: Session, workspace: Workspace): Promise<Relation[]> {
   let relations: Relation[] = [];
-  await withSession(workspace, 'read', (session) => {
-    const read = async () => {
-      relations = await readRelations(session, workspace);
-    };
-    return target.dialect === 'postgres' ? session.transaction(read) : read();
-  });
+  const read = async () => {
+    relations = await readRelations(session, workspace);
+  };
+  await (session.dialect.name === 'postgres' ? session.transaction(read) : read());
   return relations.filter(({ isListed }) => isListed);
+}
+
+export function isWrittenByHz(types: string): boolean {
+  return types.includes(HEADER.slice(0, HEADER.indexOf('.')));
+}
+
+/** What `hz types` would write after `hz migrate`. In CI the database is mostly empty, so a shadow may stand in for it. */
+export async function typesAfterMigrating(workspace: Workspace): Promise<string> {
+  const { dialect } = workspace.settings.target;
+  if (!(await status(workspace)).versions.some(({ state }) => state === 'pending')) {
+    return typeSource(await listedRelations(workspace), dialect);
+  }
+  const { Shadow } = await import('../snapshot/shadow.ts');
+  return withSession(workspace, 'read', async (session) => {
+    const live = workspace.settings.schemas.length > 0 ? await session.introspect() : undefined;
+    return Shadow.with(workspace, session, live, async (shadow) => {
+      await shadow.replay(readMigrations(workspace).migrations);
+      return typeSource(await listedIn(shadow.session, workspace), dialect);
+    });
+  });
 }
 
 export async function writeTypes(workspace: Workspace, options: TypesOptions): Promise<TypesResult> {
@@ -60,7 +84,7 @@ export async function writeTypes(workspace: Workspace, options: TypesOptions): P
   const before = existsSync(file) ? normalizeNewlines(readText(file)) : '';
   const changed = before !== source;
   if (changed && !options.dryRun) {
-    if (before.trim() !== '' && !before.includes(HEADER.slice(0, HEADER.indexOf('.')))) {
+    if (before.trim() !== '' && !isWrittenByHz(before)) {
       throw new UsageError(
         'foreign_file',
         `${displayPath(file)} was not written by hz, so it is left alone.`,

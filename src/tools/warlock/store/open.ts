@@ -10,8 +10,12 @@ export function storeAddress(chosen: string | undefined, configured: string | un
   return (chosen || process.env.HZ_WARLOCK_STORE || configured)?.trim();
 }
 
+export function isRedisAddress(address: string): boolean {
+  return /^rediss?:\/\//i.test(address);
+}
+
 export async function openStore({ root }: Pick<Config, 'root'>, address: string | undefined): Promise<Store> {
-  if (address && /^rediss?:\/\//i.test(address)) return (await import('./redis.ts')).openRedisStore(address);
+  if (address && isRedisAddress(address)) return (await import('./redis.ts')).openRedisStore(address);
 
   const target = databaseAt(address ?? join(stateFolder(root), 'warlock.sqlite'), root);
   if (target.dialect === 'postgres') return (await import('./postgres.ts')).openPostgresStore(target);
@@ -19,7 +23,7 @@ export async function openStore({ root }: Pick<Config, 'root'>, address: string 
   return (await import('./sqlite.ts')).openSqliteStore(target);
 }
 
-function databaseAt(address: string, root: string) {
+export function databaseAt(address: string, root: string) {
   if (/^(postgres(ql)?|sqlite3?|file):/i.test(address))
     return parseDatabaseUrl(address, root, 'The job store');
   // A single letter before the colon is a drive.
