@@ -157,7 +157,9 @@ describe.skipIf(lacksProgram('chromium'))('in Chromium', () => {
     await field('Why').waitFor();
     expect(await page.locator('[aria-invalid]').count()).toBe(0);
     await field('Why').fill('So');
+    await page.evaluate(() => document.addEventListener('hz:saved', () => document.body.append('Heard')));
     await press('Save');
+    await page.getByText('Heard').waitFor();
     await until(() => preview.output.stderr.includes('}'));
     expect(JSON.parse(/\{.*\}/s.exec(preview.output.stderr)[0])).toEqual({
       action: 'why',

@@ -262,6 +262,16 @@ test('a view places the form, in the language of the request', async () => {
   expect(body).toContain('value="save" form="hz-main" class="btn btn-primary">Book</button>');
 });
 
+test('a view can have the save button beside Next, and do without the stylesheet', async () => {
+  const files = { 'app/views/own.html': "{{ @form.layout('f', ['save' => true]) }}" };
+  const { first } = await formApp(SIMPLE, {
+    files,
+    forms: { stylesheet: false },
+    formOptions: { view: 'own' },
+  });
+  expect([first.body.includes('>Save</button></div>'), first.body.includes('<link')]).toEqual([true, false]);
+});
+
 test('the manual lists every message', () => {
   expect(Object.keys(JSON.parse(codeBlocks('docs/form-messages.md')[0].code))).toEqual(
     Object.values(MESSAGES),
