@@ -12,8 +12,25 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative } from 'node:path';
-import { HzError, messageOf } from './errors.ts';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { codeOf, HzError, messageOf } from './errors.ts';
+
+const BUSY_CODES = ['EPERM', 'EACCES', 'EBUSY'];
+const BUSY_PAUSES = [5, 10, 20, 40, 80, 160, 320, 640];
+
+/** Windows replaces no file that is open, and readers, editors and virus scanners all hold files for a moment. */
+function renameOver(from: string, to: string): void {
+  for (const pause of process.platform === 'win32' ? BUSY_PAUSES : []) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      if (!BUSY_CODES.includes(codeOf(error) ?? '')) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+  renameSync(from, to);
+}
 
 /** The file that a rename may replace for `path`, at the end of any links. A device, a pipe or a loose link has none. */
 function replaceableFile(path: string): string | undefined {
@@ -45,7 +62,7 @@ export function writeFileAtomic(
     writeFileSync(temporary, content, { flush: true, mode });
     // A new file's mode is cut down by the umask.
     if (mode !== undefined) chmodSync(temporary, mode);
-    renameSync(temporary, file);
+    renameOver(temporary, file);
     settle(folder);
   } catch (cause) {
     if (temporary && existsSync(temporary)) rmSync(temporary);
@@ -72,8 +89,14 @@ export function stateFolder(root: string): string {
   return folder;
 }
 
+/** Whether `path` is neither `folder` nor under it. From one Windows drive to another, the way is absolute. */
+export function isOutside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] === '..' || isAbsolute(way);
+}
+
 /** A path as messages show it: relative if it lies under the working folder. */
 export function displayPath(path: string): string {
-  const short = relative(process.cwd(), path);
-  return short.startsWith('..') || isAbsolute(short) ? path : short || '.';
+  const folder = process.cwd();
+  return isOutside(folder, path) ? path : relative(folder, path) || '.';
 }

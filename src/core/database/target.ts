@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { UsageError } from '../errors.ts';
 import { displayPath } from '../files.ts';
@@ -50,7 +50,8 @@ export function parseDatabaseUrl(url: string, root: string, source: string): Dat
   if (/^file:\/\//i.test(text)) return sqliteTarget(fileURLToPath(text), root);
 
   const path = /^(?:sqlite3?|file):(?:\/\/)?(.+)$/is.exec(text)?.[1];
-  if (path) return sqliteTarget(path, root);
+  // In sqlite:///C:/app.sqlite, the last slash before the drive is the URL's and not the path's.
+  if (path) return sqliteTarget(sep === '\\' ? path.replace(/^\/(?=[a-z]:)/i, '') : path, root);
   throw new UsageError('bad_database_url', `${source} is not a PostgreSQL or SQLite URL.`, {
     hint: 'Write postgres://user:password@host/database or sqlite:PATH.',
   });

@@ -1,6 +1,7 @@
-import { basename, relative, sep } from 'node:path';
+import { basename, sep } from 'node:path';
 import { watch } from 'chokidar';
 import type { Config } from '../../core/config/config.ts';
+import { isOutside } from '../../core/files.ts';
 import { Loader, moduleName } from '../../core/loader.ts';
 import { toList } from '../../core/values.ts';
 
@@ -24,9 +25,7 @@ export async function watchProject(
     SETTINGS_FILE.test(basename(path)) || path === config.file || routerFiles.includes(basename(path));
 
   const folders = ['root', 'controller', 'middleware'].flatMap((type) => loader.get(type));
-  const outside = [...folders, ...toList(config.file)].filter((path) =>
-    relative(config.root, path).startsWith('..'),
-  );
+  const outside = [...folders, ...toList(config.file)].filter((path) => isOutside(config.root, path));
   const watcher = watch([config.root, ...outside], {
     ignoreInitial: true,
     ignored: (path) =>

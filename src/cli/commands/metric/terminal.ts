@@ -1,5 +1,6 @@
+import { STOP_SIGNALS } from '../../signals.ts';
+
 const INTERVAL = 1000;
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const ENTER_SCREEN = '\x1b[?1049h\x1b[?25l';
 const LEAVE_SCREEN = '\x1b[?25h\x1b[?1049l';
 const HOME = '\x1b[H';
@@ -25,14 +26,14 @@ export async function repeat(work: () => void): Promise<void> {
     };
   });
   const timer = setInterval(attempt, INTERVAL);
-  for (const signal of SIGNALS) process.on(signal, stop);
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
   process.stdout.on('resize', attempt).on('error', stop);
   try {
     attempt();
     await stopped;
   } finally {
     clearInterval(timer);
-    for (const signal of SIGNALS) process.off(signal, stop);
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
     process.stdout.off('resize', attempt).off('error', stop);
   }
 }

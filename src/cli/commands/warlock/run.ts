@@ -1,6 +1,7 @@
 import { UsageError } from '../../../core/errors.ts';
 import { suggest } from '../../../core/words.ts';
 import { action, type Command, type Context } from '../../command.ts';
+import { STOP_SIGNALS } from '../../signals.ts';
 
 /** The action of `hz warlock` itself. */
 export function runDaemon(command: Command) {
@@ -34,7 +35,9 @@ export async function runInForeground(context: Context<unknown>): Promise<void> 
   // Failures are reported below, by those who wait for the start and the stop.
   const stop = () => starting.then((daemon) => daemon.stop()).catch(() => {});
   const reload = () => starting.then((daemon) => daemon.reload()).catch(() => {});
-  process.on('SIGTERM', stop).on('SIGINT', stop).on('SIGHUP', reload);
+  const handlers = new Map<NodeJS.Signals, () => void>([['SIGHUP', reload]]);
+  for (const signal of STOP_SIGNALS) handlers.set(signal, stop);
+  for (const [signal, handler] of handlers) process.on(signal, handler);
   try {
     const daemon = await starting;
     log.flush();
@@ -43,7 +46,7 @@ export async function runInForeground(context: Context<unknown>): Promise<void> 
     await daemon.stopped;
   } finally {
     log.flush();
-    process.off('SIGTERM', stop).off('SIGINT', stop).off('SIGHUP', reload);
+    for (const [signal, handler] of handlers) process.off(signal, handler);
   }
   out.result({ stopped: true }, () => '');
 }
