@@ -18,6 +18,12 @@ const CHUNKS = {
 const LICENCES = { chalk: 'license', commander: 'LICENSE', valibot: 'LICENSE.md' };
 const BUNDLED = Object.keys(LICENCES);
 
+/** Declarations pass through the same build. In a group they would be written as .js, and their types lost. */
+const groups = Object.entries(CHUNKS).map(([name, pattern]) => ({
+  name,
+  test: (id: string) => pattern.test(id) && !/\.d\.[cm]?ts$/.test(id),
+}));
+
 export default defineConfig({
   entry: {
     cli: 'src/cli/main.ts',
@@ -49,7 +55,7 @@ export default defineConfig({
     })),
   ],
   outputOptions: {
-    codeSplitting: { groups: Object.entries(CHUNKS).map(([name, test]) => ({ name, test })) },
+    codeSplitting: { groups },
   },
   // Whoever takes only the template parser from this index need not load the engine.
   treeshake: { moduleSideEffects: (id) => (/src.tools.view.(?!syntax)/.test(id) ? false : undefined) },
