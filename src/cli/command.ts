@@ -36,12 +36,24 @@ const GLOBAL_OPTIONS = [
   ['--no-color', 'print no colours'],
 ] as const;
 
+export function globalOptions(): commander.Option[] {
+  return GLOBAL_OPTIONS.map(([flags, text]) =>
+    new commander.Option(flags, text).helpGroup('Global options:'),
+  );
+}
+
 /** Each command on the way gets the global flags, so that they work before and after its name. */
 export function addGlobalOptions(command: Command): void {
-  for (const [flags, description] of GLOBAL_OPTIONS) {
-    command.addOption(new commander.Option(flags, description).helpGroup('Global options:'));
-  }
+  for (const option of globalOptions()) command.addOption(option);
   command.hook('preSubcommand', (_parent, chosen) => addGlobalOptions(chosen));
+}
+
+/** Keeps the spelling that a flag was released with working, out of sight. `name` is the flag's key today. */
+export function addFormerSpelling(command: Command, flags: string, name: string): Command {
+  const option = new commander.Option(flags).hideHelp();
+  return command.addOption(option).on(`option:${option.name()}`, (value?: string) => {
+    command.setOptionValueWithSource(name, value ?? true, 'cli');
+  });
 }
 
 /** The flags typed at any level of the command line; the innermost wins. */

@@ -2,6 +2,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { addGlobalOptions, type Command, commander, examples } from './command.ts';
 import { addAuthCommands } from './commands/auth/index.ts';
 import { addCacheCommands } from './commands/cache/index.ts';
+import { addCompletionCommand } from './commands/completion/index.ts';
 import { addFormCommands } from './commands/form/index.ts';
 import { addI18nCommands } from './commands/i18n/index.ts';
 import { addMetricCommands } from './commands/metric/index.ts';
@@ -12,6 +13,7 @@ import { addScaffoldCommands } from './commands/scaffold/index.ts';
 import { registerSchemaCommands } from './commands/schema/index.ts';
 import { addViewCommands } from './commands/view/index.ts';
 import { addWarlockCommands } from './commands/warlock/index.ts';
+import { formatOverview } from './overview.ts';
 
 export function createProgram(): Command {
   const program = new commander.Command('hz')
@@ -25,6 +27,7 @@ export function createProgram(): Command {
     .addHelpText('after', examples('hz snapshot "Add users"', 'hz migrate', 'hz migrate --help'));
 
   addProjectCommands(program);
+  addCompletionCommand(program);
   registerSchemaCommands(program);
   addRoutesCommands(program);
   addRunCommand(program);
@@ -37,5 +40,6 @@ export function createProgram(): Command {
   addI18nCommands(program);
   addCacheCommands(program);
   addGlobalOptions(program);
-  return program;
+  // Last, or the commands would inherit it.
+  return program.configureHelp({ formatHelp: formatOverview });
 }
