@@ -8,7 +8,7 @@ import { commaList, openServices } from './shared.ts';
 
 interface Flags extends DatabaseFlags {
   role?: string[];
-  data?: string;
+  sessionData?: string;
   expire?: string;
   header?: string[];
 }
@@ -22,14 +22,14 @@ function headersFrom({ header = [] }: Flags): Headers {
   return new Headers(pairs);
 }
 
-async function dataFrom({ data = '{}' }: Flags): Promise<Record<string, unknown>> {
+async function dataFrom({ sessionData = '{}' }: Flags): Promise<Record<string, unknown>> {
   const [{ parseJson }, { isRecord }] = await Promise.all([
     import('../../../core/json.ts'),
     import('../../../core/values.ts'),
   ]);
-  const value = parseJson(data, '--data');
+  const value = parseJson(sessionData, '--session-data');
   if (isRecord(value)) return value;
-  throw new UsageError('bad_usage', '--data must be a JSON object.');
+  throw new UsageError('bad_usage', '--session-data must be a JSON object.');
 }
 
 const sign = action<Flags>(async (context) => {
@@ -106,7 +106,7 @@ export function addToken(auth: Command): void {
     .description('start a session for a name, and print its access token')
     .argument('<name>', 'the identity')
     .option('--role <names>', 'its roles', commaList)
-    .option('--data <json>', "the session's data")
+    .option('--session-data <json>', "the session's data")
     .option('--expire <duration>', 'how long it lasts (default: auth.expire)')
     .addHelpText('after', examples('hz auth token sign reports-bot --role reader --expire 30d'))
     .action(sign);

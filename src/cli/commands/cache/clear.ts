@@ -23,7 +23,7 @@ export function addClearCommand(cache: Command): void {
     .option('--db <name>', "the database store's entry of dbi")
     .option('--url <url>', "the database store's URL")
     .option('--dry-run', 'say what would be cleared')
-    .option('--yes', 'do not ask before --all')
+    .option('-y, --yes', 'do not ask before --all')
     .addHelpText('after', examples('hz cache clear', 'hz cache clear shop --store file'))
     .action(
       action<Flags>(async ({ args, flags, out, config }) => {

@@ -9,7 +9,7 @@ export function addExtractCommand(i18n: Command): void {
     .argument('[path...]', 'files and folders to read (default: the whole project)')
     .option('--dry-run', 'show what would change, and write nothing')
     .option('--prune', 'also remove the keys that nothing in the whole project uses')
-    .option('--yes', 'prune without asking on a terminal')
+    .option('-y, --yes', 'prune without asking on a terminal')
     .option('--watch', 'do it again when a source changes')
     .addHelpText(
       'after',

@@ -1,6 +1,6 @@
 import type { Consolidation, SourceType } from '../../../tools/metric/index.ts';
 import { action, type Command, examples, repeatable } from '../../command.ts';
-import { ARCHIVE_FORM, openMetric, parseArchive, parseSource, SOURCE_FORM, secondsIn } from './options.ts';
+import { openMetric, parseArchive, parseSource, SOURCE_FORM, secondsIn } from './options.ts';
 
 interface Flags {
   tick?: string;
@@ -21,8 +21,8 @@ export function addCreate(parent: Command): void {
       repeatable,
     )
     .option(
-      '--archive <archive>',
-      `${ARCHIVE_FORM}; functions: AVERAGE, MIN, MAX, LAST, COUNT (default: day, week, year)`,
+      '--archive <id:cf:ticks:rows>',
+      'an archive to keep; functions: AVERAGE, MIN, MAX, LAST, COUNT (default: day, week, year)',
       repeatable,
     )
     .option('--tick <seconds>', 'the finest resolution (default: 60)')

@@ -5,7 +5,7 @@ import { type Output, printable } from '../../output.ts';
 import { repeat, terminalWidth, watch } from './terminal.ts';
 
 export interface DrawingFlags {
-  output?: string;
+  out?: string;
   width?: number;
   height?: number;
   ascii?: boolean;
@@ -35,7 +35,7 @@ function drawText(graph: Graph, flags: DrawingFlags, { style }: Output): string 
 
 /** Draws what `read` gives, where and as often as the flags say. */
 export async function draw(read: () => Graph, flags: DrawingFlags, out: Output): Promise<void> {
-  const { output } = flags;
+  const { out: output } = flags;
   if (flags.watch && out.flags.json) throw new UsageError('bad_usage', '--watch cannot be used with --json.');
   if (output === undefined) {
     if (flags.watch) return watch(() => drawText(read(), flags, out));

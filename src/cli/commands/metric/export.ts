@@ -1,17 +1,17 @@
 import type { ExportFormat } from '../../../tools/metric/index.ts';
-import { action, type Command, commander, examples } from '../../command.ts';
+import { action, addFormerSpelling, type Command, commander, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
 import { addRangeOptions, openMetric, type RangeFlags, rangeOf } from './options.ts';
 
-type Flags = RangeFlags & { format?: ExportFormat; output?: string; prefix?: string };
+type Flags = RangeFlags & { format?: ExportFormat; out?: string; prefix?: string };
 
 export function addExport(parent: Command): void {
   const formats = new commander.Option('--format <format>', 'default: csv');
-  addRangeOptions(parent.command('export'))
+  addFormerSpelling(addRangeOptions(parent.command('export')), '--output <file>', 'out')
     .description('print the data for a spreadsheet, a program, Prometheus or rrdtool')
     .argument('<file>')
     .addOption(formats.choices(['csv', 'json', 'prometheus', 'rrdxml']))
-    .option('-o, --output <file>', 'write this file, replacing it atomically')
+    .option('-o, --out <file>', 'write this file, replacing it atomically')
     .option('--prefix <text>', 'for Prometheus: put this before each name')
     .addHelpText(
       'after',
@@ -22,7 +22,7 @@ export function addExport(parent: Command): void {
     )
     .action(
       action<Flags>(async ({ args: [file], flags, out }) => {
-        const { output, prefix, format = flags.json && !output ? 'json' : 'csv' } = flags;
+        const { out: output, prefix, format = flags.json && !output ? 'json' : 'csv' } = flags;
         const metric = await openMetric(file);
         const text = metric.export(format, {
           ...rangeOf(flags),

@@ -1,4 +1,4 @@
-import { action, type Command, commander, examples, wholeNumber } from '../../command.ts';
+import { action, addFormerSpelling, type Command, commander, examples, wholeNumber } from '../../command.ts';
 import type { DrawingFlags } from './drawing.ts';
 import { addRangeOptions, openMetric, type RangeFlags, rangeOf } from './options.ts';
 
@@ -9,8 +9,8 @@ export function addDrawingOptions(command: Command): Command {
     '--theme <name>',
     "of an image (default: light; a page follows the viewer's)",
   );
-  return command
-    .option('-o, --output <file>', 'write an image: .svg, .png, or .html with values on hover')
+  return addFormerSpelling(command, '--output <file>', 'out')
+    .option('-o, --out <file>', 'write an image: .svg, .png, or .html with values on hover')
     .addOption(theme.choices(['light', 'dark']))
     .addOption(new commander.Option('--dark', 'the same as --theme dark').conflicts('theme'))
     .option('--watch', 'keep the graph live until Ctrl-C')

@@ -1,10 +1,10 @@
 import { HzError } from '../../../core/errors.ts';
 import { plural } from '../../../core/words.ts';
 import type { IngestOptions } from '../../../tools/metric/index.ts';
-import { action, type Command, commander, examples } from '../../command.ts';
+import { action, addFormerSpelling, type Command, commander, examples } from '../../command.ts';
 import { addZoneOption, openMetric } from './options.ts';
 
-type Flags = Omit<IngestOptions, 'name' | 'timezone'> & { tz?: string; sync?: boolean };
+type Flags = Omit<IngestOptions, 'name' | 'timezone'> & { tz?: string; fsync?: boolean };
 
 export function addIngest(parent: Command): void {
   const dates = new commander.Option(
@@ -12,7 +12,7 @@ export function addIngest(parent: Command): void {
     'how to read 01/02/2026, or a number such as 46023.5',
   );
   const decimal = new commander.Option('--decimal <mark>', 'how to read 1,234');
-  addZoneOption(parent.command('ingest'))
+  addFormerSpelling(addZoneOption(parent.command('ingest')), '--sync', 'fsync')
     .description('record the samples in CSV or JSON lines')
     .argument('<file>')
     .argument('[input]', 'a file, or - for standard input', '-')
@@ -21,7 +21,7 @@ export function addIngest(parent: Command): void {
     .option('--encoding <name>', 'for text that is neither UTF-8 nor UTF-16, such as windows-1252')
     .option('--ignore-unknown', 'leave out columns that name no source')
     .option('--skip-bad', 'leave out rows that cannot be stored, and count them')
-    .option('--sync', 'wait for the disk each time that rows of a stream are stored')
+    .option('--fsync', 'wait for the disk each time that rows of a stream are stored')
     .option('--dry-run', 'check every row and store none')
     .addHelpText(
       'after',
@@ -29,7 +29,7 @@ export function addIngest(parent: Command): void {
     )
     .action(
       action<Flags>(async ({ args: [file, input = '-'], flags, out }) => {
-        const metric = await openMetric(file, { sync: flags.sync });
+        const metric = await openMetric(file, { sync: flags.fsync });
         const options = { ...flags, timezone: flags.tz };
         const isPiped = input === '-';
         if (isPiped && process.stdin.isTTY) out.info('Reading samples from the keyboard. Ctrl-D ends them.');

@@ -1,11 +1,11 @@
 import { HzError } from '../../../core/errors.ts';
-import { action, type Command, examples } from '../../command.ts';
+import { action, addFormerSpelling, type Command, examples } from '../../command.ts';
 import { addZoneOption, malformed, numberIn, openMetric } from './options.ts';
 
 interface Flags {
   at?: string;
   tz?: string;
-  sync?: boolean;
+  fsync?: boolean;
   dryRun?: boolean;
 }
 
@@ -20,12 +20,12 @@ function parseValue(pair: string): [name: string, value: number] {
 }
 
 export function addSet(parent: Command): void {
-  addZoneOption(parent.command('set'))
+  addFormerSpelling(addZoneOption(parent.command('set')), '--sync', 'fsync')
     .description('record one sample for each source named')
     .argument('<file>')
     .argument('<name=value...>')
     .option('--at <time>', 'when the samples were taken (default: now)')
-    .option('--sync', 'wait until the disk has them')
+    .option('--fsync', 'wait until the disk has them')
     .option('--dry-run', 'only check that they would be taken')
     .addHelpText(
       'after',
@@ -34,7 +34,7 @@ export function addSet(parent: Command): void {
     .action(
       action<Flags>(async ({ args: [file, ...pairs], flags, out }) => {
         const values = pairs.map(parseValue);
-        const metric = await openMetric(file, { sync: flags.sync });
+        const metric = await openMetric(file, { sync: flags.fsync });
         const { toSeconds } = await import('../../../tools/metric/time.ts');
         const at = flags.at === undefined ? undefined : toSeconds(flags.at, flags.tz);
         metric.setValues(values, at, { dryRun: flags.dryRun });

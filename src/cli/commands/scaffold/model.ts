@@ -19,7 +19,7 @@ const scaffoldModel = action<TableFlags & { name?: string }>(async (context) => 
 export function addModel(scaffold: Command): void {
   tableCommand(scaffold, 'model')
     .description("write a table's model, and the database's types")
-    .option('--name <class>', "the model's name (default: the table's, in the singular)")
+    .option('--name <name>', "the model's name (default: the table's, in the singular)")
     .addHelpText(
       'after',
       examples('hz scaffold model --table posts', 'hz scaffold model --table users --name Account'),

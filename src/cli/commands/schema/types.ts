@@ -7,7 +7,7 @@ import { openManager, schemaCommand, type WriteFlags } from './manager.ts';
 export function registerTypes(program: Command): void {
   schemaCommand(program, 'types')
     .description("write the live schema as Kysely's Database interface")
-    .option('--out <file>', 'where to write it (default: db/types.ts)')
+    .option('-o, --out <file>', 'where to write it (default: db/types.ts)')
     .option('--check', 'write nothing, and exit with 3 if the file is out of date')
     .addOption(new commander.Option('--dry-run', 'print it instead').conflicts('check'))
     .addHelpText('after', examples('hz types', 'hz types --check --out src/database.ts'))

@@ -12,7 +12,7 @@ export async function drawHistory({ flags, out, config }: Context<HistoryFlags>)
   const project = await config();
   const file = metricsFile(project.root, readSettings(project));
   const metric = file === undefined ? undefined : new Metric(file);
-  const isAlone = flags.output !== undefined || flags.watch;
+  const isAlone = flags.out !== undefined || flags.watch;
   if (!metric?.exists()) {
     const reason = metric ? 'no daemon of this project has run a job here' : 'warlock.metrics is false';
     if (isAlone) throw new UsageError('no_history', `There is no history to graph: ${reason}.`);

@@ -17,7 +17,7 @@ export function addStats(parent: Command): void {
       action<HistoryFlags>(async (context) => {
         const { out, flags } = context;
         const { drawHistory } = await import('./history.ts');
-        if (flags.output !== undefined || flags.watch) return drawHistory(context);
+        if (flags.out !== undefined || flags.watch) return drawHistory(context);
         const queues = await withWarlock(context, (warlock) => warlock.stats());
         const totals = Object.fromEntries(
           STATES.map((state) => [state, queues.reduce((sum, counts) => sum + counts[state], 0)]),
