@@ -82,7 +82,7 @@ describe.each(DATABASES)('on $name', ({ name, create }) => {
   test('an API checks, pages and guards its table', async () => {
     vi.stubEnv('TZ', 'Asia/Tokyo');
     onTestFinished(() => vi.unstubAllEnvs());
-    const { database, client, scaffold } = await scaffolded(create, API);
+    const { database, client, scaffold, read, write } = await scaffolded(create, API);
     const send = await client();
 
     const forged = {
@@ -166,6 +166,7 @@ describe.each(DATABASES)('on $name', ({ name, create }) => {
       [409, 'DELETE', '/api/posts/1'],
       [204, 'DELETE', '/api/post-tags/1/a%2Fb%20%C3%A9%3F'],
       [404, 'GET', '/api/devices/no-uuid'],
+      ...(name === 'SQLite' ? [[404, 'GET', '/api/posts/01']] : []),
       [404, 'GET', '/api/posts/99999999999'],
       [404, 'PATCH', '/api/posts/9', {}],
       [422, 'GET', '/api/posts?perPage=101'],
@@ -187,6 +188,9 @@ describe.each(DATABASES)('on $name', ({ name, create }) => {
     expect(pages[1].body).toMatchObject({ page: 2, perPage: 2, pages: 2, total: 3 });
     expect(pages.flatMap(({ body }) => body.items.map((item) => item.name)).sort()).toEqual(['a', 'b', 'c']);
 
+    write('app/models/user.ts', read('app/models/user.ts').replace("'api_token'", "'api_token', 'email'"));
+    await scaffold('api/members', 'users');
+    expect(read('app/controllers/api/members.ts')).not.toContain('email: { type');
     await expect(scaffold('a', 'sessions')).rejects.toThrow(/its key, token, is a secret/);
     await expect(scaffold('a', 'readings')).rejects.toThrow(/its key, at, is a timestamp/);
     await expect(scaffold('a', 'log')).rejects.toThrow(/no primary key/);

@@ -6,7 +6,7 @@ export type ColumnRole = 'secret' | 'created' | 'modified' | 'deleted';
 // The patterns are for names in lower case, with _ between their words.
 const SECRETS = [
   /pass(word|wd|phrase|code|hash)|secret(?!ar)|token|credential/,
-  /(^|_)(pass|pwd?|pwhash|salt|t?otp|pin|jwt)(_|$)/,
+  /(^|_)(pass|pwd?|pwhash|salt|t?otp|pin|jwt)(_|$)|^hash$/,
   /(api|private|access|signing|encryption|auth|session|reset|activation)_?key/,
   /(recovery|backup|reset|verification|confirmation|activation)_code/,
 ];

@@ -56,6 +56,8 @@ function describeColumn(column: Column, relation: Relation, dialect: DialectName
   const isNumbered =
     (column.numbered !== null || column.sequence !== null) && !(dialect === 'sqlite' && reference);
   const generated = !column.writable || isNumbered;
+  // `token_id` only points at a secret, but a reference named `token` holds one.
+  const isPointer = reference !== undefined && (kind === 'integer' || /(_id|Id)$/.test(name));
   const nullable = !column.notNull && !primaryKey.includes(name);
   const sql = generated || /^NULL(::|$)/i.test(column.default ?? 'NULL') ? null : column.default;
   return {
@@ -68,7 +70,7 @@ function describeColumn(column: Column, relation: Relation, dialect: DialectName
     default: sql === null ? null : { sql, ...literalDefault(sql, kind, dialect) },
     unique: [primaryKey, ...uniqueKeys].some(isAlone),
     references: reference ? { table: reference.target, column: reference.targetColumns[0] ?? '' } : null,
-    role: reference ? null : roleOf(name, kind),
+    role: isPointer || (name === 'hash' && primaryKey.includes(name)) ? null : roleOf(name, kind),
     comment: column.comment,
     ...limitsOfType(column, kind, dialect),
     ...limitsOfChecks(name, kind, checks, dialect),

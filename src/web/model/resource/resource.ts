@@ -131,6 +131,11 @@ export class Resource<Model extends object, Name extends keyof Model & string> {
     });
     const record = await this.#model.retrieve(...(values as [never]));
     if (!record) throw notFound();
+    // A record has one URL, so that a rule for /posts/1 cannot be passed by as /posts/01.
+    const shown: Row = this.#show(record, table);
+    const isRespelt = (name: string, index: number) =>
+      name in shown && String(shown[name]) !== String(toList(key)[index]);
+    if (table.key.some(isRespelt)) throw notFound();
     return record;
   }
 

@@ -90,14 +90,24 @@ export function planModel(config: Config, request: ModelRequest): ModelModule & 
 const MODEL =
   /export\s+(default\s+)?class\s+([^\s<]+)\s+extends\s+defineModel[^(]*\(\)\(\s*(['"])(.+?)\3([^)]*)/g;
 
-/** The project's model of a table, if it is written as `planModel` writes it. */
-export function findModel(config: Config, { table, db }: ModelRequest): ModelModule | undefined {
+/** The texts that one of a model's options holds. `name` is a pattern. */
+function textsOf(options: string, name: string): string[] {
+  const value = new RegExp(`\\b(?:${name}):\\s*(\\[.*?\\]|'.*?'|".*?")`, 's').exec(options)?.[1] ?? '';
+  return [...value.matchAll(/(['"])(.*?)\1/g)].map(([, , text = '']) => text);
+}
+
+/** The project's model of a table, if it is written as `planModel` writes it and goes by the primary key. */
+export function findModel(
+  config: Config,
+  { table, db }: ModelRequest,
+): (ModelModule & { hidden: string[] }) | undefined {
   for (const { name, path } of Loader.fromConfig(config).list('model')) {
     if (!moduleName(name)) continue;
     for (const [, isDefault, className = '', , literal, options = ''] of readText(path).matchAll(MODEL)) {
-      const entry = /\bdb:\s*['"](.*?)['"]/.exec(options)?.[1];
-      if (`'${literal}'` === quote(table.name) && entry === db)
-        return { path, className, isDefault: Boolean(isDefault) };
+      const key = textsOf(options, 'key|aiField|ai_field');
+      if (`'${literal}'` !== quote(table.name) || textsOf(options, 'db')[0] !== db) continue;
+      if (key.length > 0 && key.join() !== table.primaryKey.join()) continue;
+      return { path, className, isDefault: Boolean(isDefault), hidden: textsOf(options, 'hidden') };
     }
   }
   return undefined;

@@ -29,8 +29,11 @@ export async function planResource(
   name: string,
   request: ResourceRequest,
 ): Promise<ScaffoldPlan> {
-  const shape = shapeOf(request.table);
   const existing = findModel(config, request);
+  const columns = request.table.columns.map((column) =>
+    existing?.hidden.includes(column.name) ? { ...column, role: 'secret' as const } : column,
+  );
+  const shape = shapeOf({ ...request.table, columns });
   const model = existing ? { ...existing, file: undefined } : planModel(config, request);
   const parents = await parentsOf(request);
   const keyPath = shape.key.map((part) => `/{${part.isNumber ? 'int:' : ''}${part.name}}`).join('');

@@ -46,11 +46,8 @@ function keyOf(table: TableDescription): KeyParam[] {
     }
     // A name of two words is no keyword, and none that the router fills itself.
     const own = areUsable ? (names[index] ?? '').replace(/^(?!id$)[a-z\d]+$/, '$&Key') : `key${index + 1}`;
-    const isNumber =
-      column.kind === 'integer' &&
-      (table.dialect === 'sqlite'
-        ? !/big|8/i.test(column.type)
-        : column.max !== undefined && !/big/.test(column.type));
+    // An `{int:id}` ends at 2^53, and 64 bits go past that.
+    const isNumber = table.dialect === 'postgres' && /^(smallint|integer)$/.test(column.type);
     return { column, name: columns.length === 1 ? 'id' : own, isNumber };
   });
 }
