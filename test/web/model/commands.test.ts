@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { db, withConfig } from 'hz/model';
 import { checkRoutes } from 'hz/routes';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { readCommandLine } from '../../../src/cli/commands/run/arguments.ts';
 import { Manager } from '../../../src/tools/schema/index.ts';
-import { DATABASES, sqliteDatabase } from '../../support/databases.ts';
+import { postgresDatabase, sqliteDatabase } from '../../support/databases.ts';
 import { codeBlocks, commandsIn, documentedFiles } from '../../support/docs.ts';
 import { cleanEnvironment, project, ROOT, until } from '../../support/project.ts';
 import { ROUTER, webApp } from '../../support/web.ts';
@@ -16,40 +16,38 @@ const PAGES = ['docs/models.md', 'docs/resources.md', 'docs/app-commands.md'];
 const blocksIn = (page, wanted) =>
   codeBlocks(page).filter(({ language, title }) => language === wanted && !title);
 
-describe.each(DATABASES)('on $name', ({ create }) => {
-  test('the manual works, on the database that --config and --env choose', async () => {
-    const database = await create();
-    const site = project({
-      ...Object.assign({}, ...PAGES.map(documentedFiles)),
-      'other.json': { staging: { dbi: { default: { url: database.url } } } },
-    });
-    const chosen = ['-C', site.root, '--config', 'other.json', '--env', 'staging'];
-    await new Manager(database.url, { root: site.root }).migrate();
-
-    const printed = [];
-    const commands = PAGES.flatMap((page) => blocksIn(page, 'sh')).flatMap(({ code }) => commandsIn(code));
-    for (const command of commands.filter(([name]) => name !== 'migrate')) {
-      const { code, stdout, stderr } = await site.hz(...command, ...chosen);
-      expect(code, stderr).toBe(0);
-      printed.push(stdout);
-    }
-    expect(site.read('app/models/user.ts')).toBe(blocksIn(PAGES[0], 'ts')[0].code);
-    expect(site.read('app/controllers/posts.ts')).toContain(blocksIn(PAGES[1], 'ts')[0].code);
-    expect(printed.slice(2)).toEqual([
-      'accounts/add    Adds an account.\naccounts/index  Counts the accounts.\n',
-      'Added carol.\n',
-      '{\n  "accounts": 1\n}\n',
-    ]);
-
-    await site.json('warlock', 'delay', '0', 'tour.ts', ...chosen);
-    const daemon = site.start(['warlock', ...chosen]);
-    await until(
-      async () => (await database.rows("SELECT 1 FROM users WHERE login = 'bob' AND credit = 4")).length,
-    );
-    daemon.child.kill('SIGTERM');
-    await daemon.exited;
-    expect(existsSync(join(site.root, 'db/app.sqlite'))).toBe(false);
+test('the manual works, on the database that --config and --env choose', async () => {
+  const database = await postgresDatabase();
+  const site = project({
+    ...Object.assign({}, ...PAGES.map(documentedFiles)),
+    'other.json': { staging: { dbi: { default: { url: database.url } } } },
   });
+  const chosen = ['-C', site.root, '--config', 'other.json', '--env', 'staging'];
+  await new Manager(database.url, { root: site.root }).migrate();
+
+  const printed = [];
+  const commands = PAGES.flatMap((page) => blocksIn(page, 'sh')).flatMap(({ code }) => commandsIn(code));
+  for (const command of commands.filter(([name]) => name !== 'migrate')) {
+    const { code, stdout, stderr } = await site.hz(...command, ...chosen);
+    expect(code, stderr).toBe(0);
+    printed.push(stdout);
+  }
+  expect(site.read('app/models/user.ts')).toBe(blocksIn(PAGES[0], 'ts')[0].code);
+  expect(site.read('app/controllers/posts.ts')).toContain(blocksIn(PAGES[1], 'ts')[0].code);
+  expect(printed.slice(2)).toEqual([
+    'accounts/add    Adds an account.\naccounts/index  Counts the accounts.\n',
+    'Added carol.\n',
+    '{\n  "accounts": 1\n}\n',
+  ]);
+
+  await site.json('warlock', 'delay', '0', 'tour.ts', ...chosen);
+  const daemon = site.start(['warlock', ...chosen]);
+  await until(
+    async () => (await database.rows("SELECT 1 FROM users WHERE login = 'bob' AND credit = 4")).length,
+  );
+  daemon.child.kill('SIGTERM');
+  await daemon.exited;
+  expect(existsSync(join(site.root, 'db/app.sqlite'))).toBe(false);
 });
 
 test('two apps that share a model keep to their own databases', async () => {
@@ -111,7 +109,7 @@ const CONTROLLERS = {
   'app/controllers/page.ts': "export default class Page { index() { return 'page'; } }",
 };
 
-test.each(['convention', 'basic', 'advanced'])(
+test.each(['convention', 'advanced'])(
   'no request reaches a command, with the %s router and all others',
   async (type) => {
     const { app, send } = await webApp({

@@ -7,6 +7,7 @@ import { db, withConfig } from 'hz/model';
 import { createApp } from 'hz/server';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { loadConfig } from '../../../src/core/config/config.ts';
+import { ensure } from '../../../src/core/values.ts';
 import { applyScaffold } from '../../../src/tools/routes/scaffold/plan.ts';
 import { modelNames } from '../../../src/tools/routes/scaffold/table/names.ts';
 import { planResource } from '../../../src/tools/routes/scaffold/table/plan.ts';
@@ -44,7 +45,8 @@ async function scaffolded(create, resources, files = {}) {
   const config = await loadConfig({ cwd: site.root, env: 'production' });
   const manager = new Manager(config);
   const { file } = await manager.writeTypes();
-  const describe = (table) => manager.describeTable(table);
+  const described = new Map();
+  const describe = (table) => ensure(described, table, () => manager.describeTable(table));
   async function scaffold(name, table) {
     const request = { table: await describe(table), api: name.startsWith('api/'), describe };
     applyScaffold(

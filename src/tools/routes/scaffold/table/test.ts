@@ -44,7 +44,8 @@ export function formatTableTest(
     table.checks.length > 0
       ? ['// If a CHECK constraint refuses these values, put in some that it takes.']
       : [];
-  const lifeCycle = `${[...rows.statements, ...notes].map((line) => `${line}\n`).join('')}const created = await send('POST', ${url('store')}, ${object([...values], 30)});
+  const setUp = [...rows.statements, ...notes].map((line) => `${line}\n`).join('');
+  const lifeCycle = `${setUp}const created = await send('POST', ${url('store')}, ${object([...values], 30)});
 assert.equal(created.status, ${api ? 201 : 303}, await created.text());
 const item = created.headers.get('location') ?? '';
 
