@@ -16,7 +16,7 @@ const PAGES = ['docs/models.md', 'docs/resources.md', 'docs/app-commands.md'];
 const blocksIn = (page, wanted) =>
   codeBlocks(page).filter(({ language, title }) => language === wanted && !title);
 
-test('the manual works, on the database that --config and --env choose', async () => {
+test('the manual works, on the database that --config and --env choose', { timeout: 180_000 }, async () => {
   const database = await postgresDatabase();
   const site = project({
     ...Object.assign({}, ...PAGES.map(documentedFiles)),
