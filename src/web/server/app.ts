@@ -18,6 +18,8 @@ export interface AppOptions extends ConfigOptions {
   config?: Config;
   /** Where the app is mounted. The host takes it off each request; the app adds it to the URLs that it gives out. */
   base?: string;
+  /** With false, the rules of access are not applied. For tests only. */
+  guard?: boolean;
   /** Hears of each error that ends in a status of 500 or more. Default: `console.error`. */
   onError?(error: unknown, context: Context): void;
   /** Default: `console.warn`. */
@@ -52,10 +54,7 @@ async function assembleApp(config: Config, options: AppOptions): Promise<App> {
   };
   const locate = createLocator(site);
   const global = await loadMiddleware(site.table.middleware, config.root);
-  const stage = withMiddleware(
-    createAnswerer(site),
-    withSignIn(global, site, options.onWarning ?? console.warn),
-  );
+  const stage = withMiddleware(createAnswerer(site), withSignIn(global, site, options));
   const answer = asCurrentRequest(inRequestLanguage(stage, site.i18n));
 
   const fetch: App['fetch'] = (request, host) => {

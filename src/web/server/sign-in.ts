@@ -4,9 +4,17 @@ import type { RequestContext, Site } from './context.ts';
 import type { Step } from './middleware.ts';
 
 /** The global middleware between the session and the guard, if the project signs people in. */
-export function withSignIn(global: Step[], site: Site, onWarning: (message: string) => void): Step[] {
+export function withSignIn(
+  global: Step[],
+  site: Site,
+  {
+    guard: isGuarded = true,
+    onWarning = console.warn,
+  }: { guard?: boolean; onWarning?(message: string): void },
+): Step[] {
   if (!Auth.isUsedBy(site.config)) return global;
   const { session, guard } = Auth.fromConfig(site.config, { onWarning }).middleware(site.table, {
+    isGuarded,
     onError: site.onError,
     onWarning,
     isPublicFile: (context) => (context as RequestContext).resolution.kind === 'file',

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { Auth, Rbac } from 'hz/auth';
-import { serve } from 'hz/server';
+import { createApp, serve } from 'hz/server';
 import { expect, onTestFinished, test } from 'vitest';
 import { PathRule } from '../../../src/web/auth/rbac/path-rule.ts';
 import { ROUTER, sendRaw, webApp } from '../../support/web.ts';
@@ -240,6 +240,9 @@ test('the guard takes methods, runs inside the global middleware, and follows it
   expect(await status('/login?next=%2Flogin', { headers: { accept: 'text/html' } })).toBe(401);
 
   expect([await status('/posts?cached=x'), await status('/posts/view?cached=x')]).toEqual([200, 401]);
+
+  const unguarded = await createApp({ config: site.app.config, guard: false, onWarning() {} });
+  expect((await unguarded.fetch(new Request('http://site.test/posts/view'))).status).toBe(200);
 
   const remove = () => status('/items/1', { method: 'DELETE', ...reader });
   site.write(FILE, { ...policy, roles: { reader: ['item.*'] } });

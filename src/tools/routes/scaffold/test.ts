@@ -33,7 +33,8 @@ test('${title} need a name', async () => {
 import { test } from '${runner}';
 import { createApp } from 'hz/server';
 
-const app = await createApp();
+// These tests are about what the controller does, not about who may reach it.
+const app = await createApp({ guard: false });
 
 async function send(method = 'GET', path = '/', fields = {}) {
   const body = method === 'GET' ? null : new URLSearchParams(fields);

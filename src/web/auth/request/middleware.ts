@@ -7,6 +7,7 @@ import { RequestSession } from './request-session.ts';
 import { SESSION, sessionOf } from './session.ts';
 
 export interface ServerHooks {
+  isGuarded: boolean;
   onError(error: unknown, context: Context): void;
   onWarning(message: string): void;
   /** Public files are everyone's, and are spared the look at the session. */
@@ -56,6 +57,7 @@ const guard: MiddlewareFunction = (context, next) => (mayPass(context) ? next() 
 
 export function createMiddleware(services: Services, table: RouteTable, hooks: ServerHooks): AuthMiddleware {
   const site = { ...services, table, onError: hooks.onError };
+  const hasGuard = hooks.isGuarded && services.rbac !== undefined;
   const problems = services.rbac ? policyProblems(services.rbac(), table) : [];
   for (const problem of problems) hooks.onWarning(`${POLICY_FILE}: ${problem}`);
 
@@ -68,7 +70,7 @@ export function createMiddleware(services: Services, table: RouteTable, hooks: S
     const wasSignedIn = !current.isEmpty();
     const response = await next();
     // Global middleware, such as a page cache, may have answered for a route before the guard saw the request.
-    const isSmuggled = services.rbac && response.ok && !judged.has(context) && !mayPass(context);
+    const isSmuggled = hasGuard && response.ok && !judged.has(context) && !mayPass(context);
     await current.commit();
     if (isSmuggled) return turnAway(context);
     if (wasSignedIn && !response.headers.has('cache-control') && !context.headers.has('cache-control')) {
@@ -76,5 +78,5 @@ export function createMiddleware(services: Services, table: RouteTable, hooks: S
     }
     return response;
   };
-  return { session, guard: services.rbac && guard };
+  return { session, guard: hasGuard ? guard : undefined };
 }

@@ -130,7 +130,7 @@ function missingColumn(table: string, field: string): UsageError {
 function userOf(row: Row, layout: Layout): User {
   return {
     username: String(row[layout.login]),
-    id: row.id,
+    id: typeof row.id === 'bigint' ? String(row.id) : row.id,
     fullname: textOf(cell(row, layout.fullname)),
     email: textOf(cell(row, layout.email)),
     group: groupOf(cell(row, layout.role)),

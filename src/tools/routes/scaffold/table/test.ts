@@ -73,7 +73,8 @@ import { test } from '${runner}';
 import { db } from 'hz/model';
 import { createApp } from 'hz/server';
 
-const app = await createApp();
+// These tests are about what the controller does, not about who may reach it.
+const app = await createApp({ guard: false });
 
 /** A test whose changes to the database are taken back. */
 function testAndUndo(name = '', work = async () => {}) {
