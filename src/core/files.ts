@@ -6,6 +6,7 @@ import {
   lstatSync,
   mkdirSync,
   openSync,
+  promises,
   realpathSync,
   renameSync,
   rmSync,
@@ -19,17 +20,31 @@ const BUSY_CODES = ['EPERM', 'EACCES', 'EBUSY'];
 const BUSY_PAUSES = [5, 10, 20, 40, 80, 160, 320, 640];
 
 /** Windows replaces no file that is open, and readers, editors and virus scanners all hold files for a moment. */
-function renameOver(from: string, to: string): void {
-  for (const pause of process.platform === 'win32' ? BUSY_PAUSES : []) {
-    try {
-      renameSync(from, to);
-      return;
-    } catch (error) {
-      if (!BUSY_CODES.includes(codeOf(error) ?? '')) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
-    }
+function pauseOrThrow(error: unknown, attempt: number): number {
+  const pause = BUSY_PAUSES[attempt];
+  const isBusy = process.platform === 'win32' && BUSY_CODES.includes(codeOf(error) ?? '');
+  if (!isBusy || pause === undefined) throw error;
+  return pause;
+}
+
+function renameOverSync(from: string, to: string, attempt = 0): void {
+  try {
+    renameSync(from, to);
+  } catch (error) {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pauseOrThrow(error, attempt));
+    renameOverSync(from, to, attempt + 1);
   }
-  renameSync(from, to);
+}
+
+/** A rename that waits for a moment if Windows finds the file in use. */
+export async function renameOver(from: string, to: string, attempt = 0): Promise<void> {
+  try {
+    await promises.rename(from, to);
+  } catch (error) {
+    const pause = pauseOrThrow(error, attempt);
+    await new Promise((resolve) => setTimeout(resolve, pause));
+    await renameOver(from, to, attempt + 1);
+  }
 }
 
 /** The file that a rename may replace for `path`, at the end of any links. A device, a pipe or a loose link has none. */
@@ -62,7 +77,7 @@ export function writeFileAtomic(
     writeFileSync(temporary, content, { flush: true, mode });
     // A new file's mode is cut down by the umask.
     if (mode !== undefined) chmodSync(temporary, mode);
-    renameOver(temporary, file);
+    renameOverSync(temporary, file);
     settle(folder);
   } catch (cause) {
     if (temporary && existsSync(temporary)) rmSync(temporary);

@@ -1,6 +1,6 @@
 // Windows is simulated, by Node's own path.win32 and by the errors that its renames give.
-import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { posix } from 'node:path';
+import { promises, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { temporaryFolder } from '../support/project.ts';
 
@@ -16,6 +16,10 @@ async function withWindowsPaths(load) {
     vi.doUnmock('node:path');
     vi.resetModules();
   });
+}
+
+function refuse() {
+  throw Object.assign(new Error('operation not permitted'), { code: 'EPERM' });
 }
 
 function pretendWindows() {
@@ -50,10 +54,7 @@ test('Ctrl-Break and closing the console stop a command', async () => {
 test('a file that is open for a moment is replaced, and one that stays open is left whole', async () => {
   const { writeFileAtomic } = await import('../../src/core/files.ts');
   const folder = temporaryFolder();
-  const file = posix.join(folder, 'a.json');
-  const refuse = () => {
-    throw Object.assign(new Error('operation not permitted'), { code: 'EPERM' });
-  };
+  const file = join(folder, 'a.json');
   writeFileSync(file, 'first');
   pretendWindows();
 
@@ -63,4 +64,16 @@ test('a file that is open for a moment is replaced, and one that stays open is l
   expect(() => writeFileAtomic(file, 'third')).toThrow(`Cannot write ${file}`);
   expect(readFileSync(file, 'utf8')).toBe('second');
   expect(readdirSync(folder)).toEqual(['a.json']);
+});
+
+test('a cached entry is replaced once its reader lets go', async () => {
+  const { FileStore } = await import('../../src/web/cache/stores/file.ts');
+  const store = new FileStore(temporaryFolder(), () => {});
+  const rename = vi.spyOn(promises, 'rename').mockImplementationOnce(refuse);
+  onTestFinished(() => rename.mockRestore());
+  pretendWindows();
+
+  await store.set('app', 'id', Buffer.from('new'));
+  expect(rename).toHaveBeenCalledTimes(2);
+  expect(String(await store.get('app', 'id'))).toBe('new');
 });

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, open, readdir, readFile, rename, rm, rmdir, stat, unlink, writeFile } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rm, rmdir, stat, unlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf } from '../../../core/errors.ts';
-import { displayPath } from '../../../core/files.ts';
+import { displayPath, renameOver } from '../../../core/files.ts';
 import { HEADER_BYTES, isSpent } from '../entry.ts';
 import { prefixId, type Store, SWEEP_INTERVAL } from './store.ts';
 
@@ -66,7 +66,7 @@ export class FileStore implements Store {
     };
     try {
       await write(3);
-      await rename(unfinished, path);
+      await renameOver(unfinished, path);
     } catch (error) {
       await rm(unfinished, { force: true });
       throw error;
