@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { codeOf, messageOf } from '../errors.ts';
-import { toList } from '../values.ts';
+import { isThenable, toList } from '../values.ts';
 import { keepError, readOptions } from './options.ts';
 
 /** A class of errors, or an error's `code` such as `ENOENT`. */
@@ -40,10 +40,6 @@ function isAmong(error: unknown, types: CaptureOptions['types']): boolean {
   return toList(types).some((type) =>
     typeof type === 'string' ? codeOf(error) === type : error instanceof type,
   );
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
 }
 
 /** Wraps `work` so that what it throws is collected, and the call gives `false`. A synchronous function stays so. */

@@ -1,17 +1,13 @@
 import { Readable } from 'node:stream';
 import { Markup } from '../../core/expression/markup.ts';
 import { HttpError } from '../../core/http-error.ts';
-import { isRecord } from '../../core/values.ts';
+import { isRecord, isThenable } from '../../core/values.ts';
 import type { Context } from '../../tools/routes/index.ts';
 import { CONTENT_TYPES, type Respondable, respond, toJson } from './content.ts';
 import { toXml } from './xml.ts';
 
 /** A response at once where that is possible: the host sends it by a quicker way than a promised one. */
 export type Answer = Response | Promise<Response>;
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
-}
 
 function isRespondable(value: unknown): value is Respondable {
   return typeof (value as Partial<Respondable> | null | undefined)?.toResponse === 'function';

@@ -3,11 +3,10 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Migrator } from 'kysely';
 import { describe, expect, test } from 'vitest';
-import { createKysely } from '../../../src/core/database/kysely.ts';
-import { parseDatabaseUrl } from '../../../src/core/database/target.ts';
 import { importModule } from '../../../src/core/modules.ts';
 import { DATABASES, sqliteDatabase } from '../../support/databases.ts';
 import { codeBlocks, commandsIn, documentedFiles } from '../../support/docs.ts';
+import { kyselyFor } from '../../support/kysely.ts';
 import { cleanEnvironment, project, ROOT } from '../../support/project.ts';
 import { migrationProject, sqlMigration, tableMigration } from './support.ts';
 
@@ -111,7 +110,7 @@ describe.each(DATABASES)('docs/moving-in.md on $name', ({ create }) => {
     const migrations = {
       '2026-02-01-add-pets': await importModule(join(site.root, 'db/migrate/20260201_add_pets.ts')),
     };
-    const db = createKysely(parseDatabaseUrl(database.url, '/', 'The URL'));
+    const db = kyselyFor(database.url);
     const { error } = await new Migrator({
       db,
       provider: { getMigrations: async () => migrations },

@@ -4,11 +4,10 @@ import { inspect } from 'node:util';
 import { transformSync } from 'esbuild';
 import ts from 'typescript';
 import { describe, expect, inject, onTestFinished, test } from 'vitest';
-import { createKysely } from '../../../src/core/database/kysely.ts';
-import { parseDatabaseUrl } from '../../../src/core/database/target.ts';
 import { Manager } from '../../../src/tools/schema/index.ts';
 import { DATABASES, postgresDatabase, sqliteDatabase } from '../../support/databases.ts';
 import { codeBlocks, commandsIn, documentedFiles } from '../../support/docs.ts';
+import { kyselyFor } from '../../support/kysely.ts';
 import { project, ROOT } from '../../support/project.ts';
 import { seeded } from './sync-support.ts';
 
@@ -28,7 +27,7 @@ function sourceOf(value) {
 /** Runs `queries`, then compiles them and every row that the database returns against the generated types. */
 async function proveTypes(db, tables, queries, mistakes) {
   const { source } = await db.manager.writeTypes();
-  const kysely = createKysely(parseDatabaseUrl(db.url, db.root, 'The URL'));
+  const kysely = kyselyFor(db.url, db.root);
   onTestFinished(() => kysely.destroy());
   const { code } = transformSync(`async (db) => { ${queries} }`, { loader: 'ts' });
   await new Function(`return ${code}`)()(kysely);

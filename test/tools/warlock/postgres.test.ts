@@ -2,14 +2,13 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
-import { createKysely } from '../../../src/core/database/kysely.ts';
-import { parseDatabaseUrl } from '../../../src/core/database/target.ts';
 import { postgresDatabase } from '../../support/databases.ts';
+import { kyselyFor } from '../../support/kysely.ts';
 import { until } from '../../support/project.ts';
 import { JOB, workshop } from './support.ts';
 
 function kyselyOn(url) {
-  const db = createKysely(parseDatabaseUrl(url, '.', 'The URL'));
+  const db = kyselyFor(url);
   onTestFinished(() => db.destroy());
   return db;
 }

@@ -1,18 +1,13 @@
-import { relative, resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
 import { UsageError } from '../../../core/errors.ts';
 import type { Problem } from '../../../tools/i18n/check.ts';
+import { githubAnnotation } from '../../annotations.ts';
 import { type Command, commander, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
 import { i18nAction } from './shared.ts';
 
-/** A workflow command, which GitHub shows at its line. Its paths start at the checkout. */
 function annotation({ file, line, column, kind, message }: Problem, root: string): string {
-  const encode = (text: string, special: RegExp) => printable(text.replace(special, encodeURIComponent));
-  const path = relative(process.env.GITHUB_WORKSPACE ?? root, resolve(root, file))
-    .split(sep)
-    .join('/');
-  const place = `file=${encode(path, /[%\r\n:,]/g)},line=${line},col=${column}`;
-  return `::error ${place},title=i18n ${kind}::${encode(message, /[%\r\n]/g)}`;
+  return githubAnnotation({ file: resolve(root, file), line, column, title: `i18n ${kind}`, message }, root);
 }
 
 export function addCheckCommand(i18n: Command): void {
