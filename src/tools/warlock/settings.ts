@@ -18,6 +18,7 @@ const scheduleEntry = v.strictObject({
   timezone: v.optional(timezone),
   overlap: v.optional(booleanSetting, false),
   catchUp: v.optional(booleanSetting, false),
+  atStart: v.optional(booleanSetting, false),
 });
 
 const settingsSchema = v.strictObject({

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { type Config, readSection } from '../../core/config/config.ts';
 import { type Duration, durationSetting } from '../../core/time/duration.ts';
-import { integerSetting } from '../../core/validate.ts';
+import { booleanSetting, integerSetting } from '../../core/validate.ts';
 
 export interface ServerConfig {
   /** Default: `PORT`, else 3000. */
@@ -14,6 +14,8 @@ export interface ServerConfig {
   maxFields?: number | string;
   /** How long running requests may take once the server is told to stop. Default: 10 s. */
   stopTimeout?: Duration;
+  /** Whether `hz serve` also runs the job daemon. Default: false. */
+  jobs?: boolean | string;
 }
 
 const schema = v.strictObject({
@@ -22,6 +24,7 @@ const schema = v.strictObject({
   maxBodyBytes: v.optional(integerSetting(0), 1024 * 1024),
   maxFields: v.optional(integerSetting(1), 1000),
   stopTimeout: v.optional(durationSetting, 10),
+  jobs: v.optional(booleanSetting, false),
 });
 
 export type ServerSettings = v.InferOutput<typeof schema>;

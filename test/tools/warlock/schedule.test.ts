@@ -116,3 +116,15 @@ test('ticks that no daemon saw make one run with catchUp, and none without', asy
   expect(Date.parse((await site.started('caught')).tick)).toBe(start + 1000);
   expect(await site.client.jobs()).toHaveLength(1);
 });
+
+test('atStart makes one run for each start, and none for a reload', async () => {
+  const site = workshop();
+  site.configure({ schedule: [everySecond('early', { when: '0 0 29 2 *', atStart: true })] });
+  for (const runs of [1, 2]) {
+    const daemon = await site.daemon();
+    await until(async () => (await site.client.jobs({ state: 'done' })).length === runs);
+    await daemon.reload();
+    await daemon.stop();
+    expect(await site.client.jobs()).toHaveLength(runs);
+  }
+});

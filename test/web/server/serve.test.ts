@@ -107,6 +107,44 @@ describe('hz serve', () => {
     expect((await exited).code).toBe(0);
     await expect(sendRaw(url, '/')).rejects.toThrow('ECONNREFUSED');
   });
+
+  const withJob = (exec = 'greet') => ({
+    'routes.ts': routes,
+    '.env': 'WORD=one',
+    'app/jobs/greet.js': 'export default ({ log }) => log(`said ${process.env.WORD}`);',
+    'hz.config.json': {
+      server: { jobs: true },
+      warlock: { schedule: [{ when: '0 0 29 2 *', exec, atStart: true }] },
+    },
+  });
+
+  test('server.jobs runs one daemon, which --watch hands over, and stops it', async () => {
+    const site = project(withJob());
+    const { child, output, exited } = await startServing(site, '--watch');
+    await until(() => output.stderr.includes('said one'));
+    site.write('.env', 'WORD=two');
+    await until(() => output.stderr.includes('said two'));
+
+    const second = await startServing(site);
+    await until(() => second.output.stderr.includes('leaves the jobs to it'));
+    child.kill('SIGTERM');
+    const { code, stderr } = await exited;
+    expect(code).toBe(0);
+    expect(stderr.match(/(?<=info +)(Started|Stopped)/g)).toEqual([
+      'Started',
+      'Stopped',
+      'Started',
+      'Stopped',
+    ]);
+  });
+
+  test('does not serve if its daemon cannot start', async () => {
+    expect(await project(withJob('')).hz('serve', '--port', '0')).toMatchObject({
+      code: 2,
+      stdout: '',
+      stderr: expect.stringContaining('warlock.schedule[0]'),
+    });
+  });
 });
 
 describe('mounted', () => {

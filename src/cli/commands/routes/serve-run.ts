@@ -5,6 +5,7 @@ import { createApp, type LogEntry, serve } from '../../../web/server/index.ts';
 import { type Context, EXIT } from '../../command.ts';
 import type { Output } from '../../output.ts';
 import { stopSignal } from '../../signals.ts';
+import { startJobs, wantsJobs } from './serve-jobs.ts';
 
 export interface ServeFlags {
   port?: number;
@@ -28,12 +29,20 @@ function requestLog(out: Output): (entry: LogEntry) => void {
   };
 }
 
-export async function serveUntilStopped({ config, flags, out }: Context<ServeFlags>): Promise<void> {
+/** What the parent tells it. `jobs` comes once its predecessors are gone: a SQLite store takes one daemon. */
+export type Order = 'jobs' | 'stop';
+
+function ordered(order: Order): Promise<void> {
+  return new Promise((resolve) => process.on('message', (message) => message === order && resolve()));
+}
+
+export async function serveUntilStopped(context: Context<ServeFlags>): Promise<void> {
+  const { config, flags, out } = context;
   const isWatched = process.env[WATCHED] !== undefined;
   delete process.env[WATCHED];
-  const stopped = [stopSignal()];
-  if (isWatched) stopped.push(new Promise((resolve) => process.once('message', () => resolve())));
+  const stopped = Promise.race([stopSignal(), ...(isWatched ? [ordered('stop')] : [])]);
 
+  const hasJobs = await wantsJobs(context);
   const app = await createApp({
     config: await config(),
     onWarning: (message) => out.warn(message),
@@ -53,12 +62,23 @@ export async function serveUntilStopped({ config, flags, out }: Context<ServeFla
       'Other machines can reach this server, and in development it shows stack traces. Pass --env production.',
     );
   }
-  if (isWatched) process.send?.({ listening: server.url });
-  else announce(out, server.url);
 
-  await Promise.race(stopped);
+  if (isWatched) process.send?.({ listening: server.url });
+  const mayStartJobs = !isWatched || (await Promise.race([stopped, ordered('jobs').then(() => true)]));
+  const stopJobs =
+    hasJobs && mayStartJobs
+      ? await startJobs(context).catch(async (error) => {
+          await server.close();
+          throw error;
+        })
+      : undefined;
+  if (!isWatched) announce(out, server.url);
+
+  await stopped;
   if (!isWatched) out.info('Stopping…');
-  if (await server.close()) return;
+  const closing = server.close();
+  await stopJobs?.().finally(() => closing);
+  if (await closing) return;
   out.error('Requests were still running after server.stopTimeout, and were cut off.');
   process.exitCode = EXIT.failed;
 }

@@ -4,7 +4,7 @@ import { displayPath } from '../../../core/files.ts';
 import { watchProject } from '../../../web/server/watch.ts';
 import type { Context } from '../../command.ts';
 import { stopSignal } from '../../signals.ts';
-import { announce, type ServeFlags, WATCHED } from './serve-run.ts';
+import { announce, type Order, type ServeFlags, WATCHED } from './serve-run.ts';
 
 function argumentsFor(flags: Context<ServeFlags>['flags']): string[] {
   const valued = (['port', 'host', 'config', 'env'] as const).filter((name) => flags[name] !== undefined);
@@ -16,10 +16,15 @@ function argumentsFor(flags: Context<ServeFlags>['flags']): string[] {
   ];
 }
 
+function tell(worker: Worker, order: Order): void {
+  // One that has ended meanwhile needs no telling.
+  worker.send(order, () => {});
+}
+
 async function stop(worker: Worker): Promise<void> {
   if (worker.isDead()) return;
   const exited = new Promise((resolve) => worker.once('exit', resolve));
-  worker.send('stop', () => {});
+  tell(worker, 'stop');
   await exited;
 }
 
@@ -55,7 +60,8 @@ export async function serveAndWatch({ config, flags, out }: Context<ServeFlags>)
       });
     });
     if (listening === undefined) return;
-    for (const older of workers) if (older !== worker) void stop(older);
+    const older = [...workers].filter((other) => other !== worker);
+    void Promise.all(older.map(stop)).then(() => tell(worker, 'jobs'));
     if (url === undefined) announce(out, listening);
     else out.info(listening === url ? 'Restarted.' : `Restarted on ${listening}`);
     url = listening;

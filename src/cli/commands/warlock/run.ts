@@ -13,8 +13,9 @@ export function runDaemon(command: Command) {
   });
 }
 
-export async function runInForeground(context: Context<unknown>): Promise<void> {
-  const { flags, out } = context;
+/** Starts a daemon in this process, which logs to stderr. */
+export async function startLogging(context: Context<unknown>) {
+  const { flags } = context;
   const [{ startDaemon }, { readSettings }, { DaemonLog }] = await Promise.all([
     import('../../../tools/warlock/daemon/daemon.ts'),
     import('../../../tools/warlock/settings.ts'),
@@ -31,6 +32,11 @@ export async function runInForeground(context: Context<unknown>): Promise<void> 
     onLog: (entry) => log.entry(entry),
     onAttempt: (event) => log.attempt(event),
   });
+  return { starting, log };
+}
+
+export async function runInForeground(context: Context<unknown>): Promise<void> {
+  const { starting, log } = await startLogging(context);
 
   // Failures are reported below, by those who wait for the start and the stop.
   const stop = () => starting.then((daemon) => daemon.stop()).catch(() => {});
@@ -48,5 +54,5 @@ export async function runInForeground(context: Context<unknown>): Promise<void> 
     log.flush();
     for (const [signal, handler] of handlers) process.off(signal, handler);
   }
-  out.result({ stopped: true }, () => '');
+  context.out.result({ stopped: true }, () => '');
 }

@@ -16,12 +16,14 @@ export interface ScheduleEntry {
   options: StoredOptions;
   overlap: boolean;
   catchUp: boolean;
+  atStart: boolean;
 }
 
 export function readSchedule(config: Config, settings: Settings): ScheduleEntry[] {
   const keys: string[] = [];
   return settings.schedule.map((entry, index) => {
-    const { when, exec, args, queue, priority, attempts, backoff, timeout, overlap, catchUp } = entry;
+    const { when, exec, args, queue, priority, attempts, backoff, timeout, overlap, catchUp, atStart } =
+      entry;
     try {
       const timezone = entry.timezone ?? settings.timezone;
       const ticks = new Ticks(when, timezone);
@@ -34,7 +36,7 @@ export function readSchedule(config: Config, settings: Settings): ScheduleEntry[
       const key = createHash('sha256').update(identity).digest('hex').slice(0, 24);
       if (keys.includes(key)) throw new Error(`it repeats entry ${keys.indexOf(key)}.`);
       keys.push(key);
-      return { key, ticks, task, options: { attempts, backoff, timeout }, overlap, catchUp };
+      return { key, ticks, task, options: { attempts, backoff, timeout }, overlap, catchUp, atStart };
     } catch (error) {
       throw configError(config, `warlock.schedule[${index}]: ${messageOf(error)}`);
     }

@@ -64,10 +64,7 @@ export class Scheduler {
 
     for (const entry of this.#entries) {
       const { key, ticks } = entry;
-      if (!this.#next.has(key)) {
-        const last = await store.lastTick(key, this.#loadedAt);
-        this.#next.set(key, ticks.after(entry.catchUp ? last : this.#loadedAt));
-      }
+      if (!this.#next.has(key)) this.#next.set(key, await this.#begin(entry, now));
       const next = this.#next.get(key);
       if (next !== undefined && next <= now) {
         // However many ticks were missed, they make one run.
@@ -79,6 +76,16 @@ export class Scheduler {
       soonest = Math.min(soonest, this.#next.get(key) ?? soonest);
     }
     return Math.max(1, Math.ceil(soonest - now - (performance.now() - readAt)));
+  }
+
+  /** Gives the first tick of an entry that is new to this daemon. */
+  async #begin(entry: ScheduleEntry, now: number): Promise<number | undefined> {
+    const last = await this.#options.store.lastTick(entry.key, this.#loadedAt);
+    if (!entry.atStart) return entry.ticks.after(entry.catchUp ? last : this.#loadedAt);
+    // The store takes only a tick that is later than the last. This one stands for any that were missed.
+    const tick = Math.max(now, last + 1);
+    await this.#fire(entry, tick);
+    return entry.ticks.after(tick);
   }
 
   async #fire({ key, task, options, overlap }: ScheduleEntry, tick: number): Promise<void> {
