@@ -36,6 +36,14 @@ function readableQuery(context: Context): Context['query'] {
   }
 }
 
+/** A template reaches only an object's own properties, and a page that asks for none pays for none. */
+function languageHelpers(context: Context) {
+  return {
+    locale: (language?: string) => context.multilang.locale(language),
+    alternates: () => context.multilang.alternates(),
+  };
+}
+
 /** A view and its data, rendered when it becomes the response. Until then `afterRoute` can change it. */
 export class View implements Respondable {
   readonly name: string;
@@ -62,6 +70,7 @@ export class View implements Respondable {
       PARAMS: params,
       GET: readableQuery(context),
       STATE: state,
+      MULTILANG: languageHelpers(context),
     };
     const body = await views.render(
       name,

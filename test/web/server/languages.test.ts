@@ -156,6 +156,18 @@ test('alternates list the page in each language that has it, below the base', as
   ]);
 });
 
+test('a view has the locale and the alternates', async () => {
+  const { body } = await site(
+    {},
+    {
+      'routes.ts': `${routes}\nimport { view } from 'hz/server';\nRouter.get('/about', () => view('about'));`,
+      'app/views/about.html':
+        '{{ @MULTILANG.locale() }}<repeat group="@MULTILANG.alternates()" value="@a"> {{ @a.url }}</repeat>',
+    },
+  );
+  expect(await body('/es/about')).toBe('es-ES /en/about /ja/about /es/about');
+});
+
 describe('settings', () => {
   test('may be an INI file', async () => {
     const ini =
