@@ -25,6 +25,11 @@ test.each([
     'a{-webkit-x:1} f(function(){{ return }) x={a:{b:1}',
     'a{-webkit-x:1} f(function(){{ return }) x={a:{b:1}',
   ],
+  [
+    'a date as a database or a form gives it',
+    "{{ '{0,date,long}', '2030-12-31' | format }} {{ date('j H:i', '2030-12-31 14:30:00') }} {{ gmdate('H:i', '2030-12-31T14:30:00.000+02:00') }}",
+    'December 31, 2030 31 14:30 12:30',
+  ],
   ['a value before a brace', '{a:{{ @n }}}', '{a:2}'],
   ['closing braces in a string', "{{ '{0,plural,one{# a},other{# b}}', @n | format }}", '2 b'],
   [

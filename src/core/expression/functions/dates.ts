@@ -4,12 +4,14 @@ import { DAY, fixedZone, fromWallTime, timeZone, toWallTime } from '../../time/z
 import type { Callable } from '../boundary.ts';
 import { replaceText, sliceText, type Text } from '../markup.ts';
 import { operand } from '../operators.ts';
-import { isNull, toCount, toPlainText, toText } from '../values.ts';
+import { isNull, isText, toCount, toPlainText, toText } from '../values.ts';
 
 const DAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
 const MONTHS = 'January February March April May June July August September October November December'.split(
   ' ',
 );
+
+const ISO_DATE = /^\d{4}-\d\d-\d\d/;
 
 interface Moment {
   instant: number;
@@ -82,9 +84,10 @@ function render(format: Text, moment: Moment): Text {
   );
 }
 
-/** A Date or a Unix time, in milliseconds. Null is now. */
+/** A Date, a Unix time, or an ISO date such as SQLite and forms give, in milliseconds. Null is now. */
 export function instantOf(time: unknown): number {
   if (time instanceof Date) return time.getTime();
+  if (isText(time) && ISO_DATE.test(toPlainText(time))) return parseWhen(toPlainText(time));
   return isNull(time) ? Date.now() : toCount(operand(time)) * 1000;
 }
 
