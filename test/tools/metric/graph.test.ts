@@ -163,6 +163,7 @@ test('a PNG has its text, and the colours of its theme', () => {
   expect(png('Größe').readUInt32BE(16)).toBe(800);
   expect(png('Größe').equals(png('Grüße'))).toBe(false);
   expect([pixel(png('a', 'light')), pixel(png('a', 'dark'))]).toEqual(['ffffffff', '11151cff']);
+  expect(png('a', 'auto').equals(png('a', 'light'))).toBe(true);
 });
 
 test.skipIf(lacksProgram('chromium'))(

@@ -10,7 +10,7 @@ export interface DrawingFlags {
   height?: number;
   ascii?: boolean;
   split?: boolean;
-  theme?: 'light' | 'dark';
+  theme?: 'light' | 'dark' | 'auto';
   dark?: boolean;
   watch?: boolean;
 }

@@ -11,7 +11,7 @@ export function addDrawingOptions(command: Command): Command {
   );
   return addFormerSpelling(command, '--output <file>', 'out')
     .option('-o, --out <file>', 'write an image: .svg, .png, or .html with values on hover')
-    .addOption(theme.choices(['light', 'dark']))
+    .addOption(theme.choices(['light', 'dark', 'auto']))
     .addOption(new commander.Option('--dark', 'the same as --theme dark').conflicts('theme'))
     .option('--watch', 'keep the graph live until Ctrl-C')
     .option('--ascii', 'draw without braille characters')

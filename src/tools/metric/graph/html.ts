@@ -59,7 +59,8 @@ export function renderHtml(graph: Graph, options: ImageOptions = {}): string {
       }),
     })),
   };
-  const themes: ThemeName[] = options.theme ? [options.theme] : ['light', 'dark'];
+  const fixed = options.theme === 'auto' ? undefined : options.theme;
+  const themes: ThemeName[] = fixed ? [fixed] : ['light', 'dark'];
   const followSystem = `@media (prefers-color-scheme: dark) { ${themeStyle('dark')} figure > .light { display: none; } }`;
 
   return `<!doctype html>
@@ -68,8 +69,8 @@ export function renderHtml(graph: Graph, options: ImageOptions = {}): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${escapeMarkup(graph.title)}</title>
 <style>
-${themeStyle(options.theme ?? 'light')}
-${options.theme ? '' : followSystem}${STYLE}
+${themeStyle(fixed ?? 'light')}
+${fixed ? '' : followSystem}${STYLE}
 </style>
 <figure tabindex="0" style="max-width: ${width}px">
 ${themes.map((theme) => `<div class="${theme}">${renderSvg(graph, { ...options, theme })}</div>`).join('\n')}

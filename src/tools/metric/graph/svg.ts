@@ -12,8 +12,8 @@ export interface ImageOptions {
   width?: number | undefined;
   /** Of one panel's plot, in pixels, from 60 to 2000. Default: 280, and less for several panels. */
   height?: number | undefined;
-  /** Default: light. A page follows the viewer's system unless it is given one. */
-  theme?: ThemeName | undefined;
+  /** `auto` follows the viewer's system, and in a PNG is light. Default: light, and for a page `auto`. */
+  theme?: ThemeName | 'auto' | undefined;
   /** Gives each series its own panel. */
   split?: boolean | undefined;
 }
@@ -24,6 +24,12 @@ export interface Panel {
   box: Box;
 }
 
+interface Layout {
+  width: number;
+  height: number;
+  panels: Panel[];
+}
+
 const PADDING = 28;
 const HEADING_HEIGHT = 88;
 const TIME_AXIS_HEIGHT = 36;
@@ -31,15 +37,14 @@ const LEGEND_ROW = 22;
 const PANEL_GAP = 26;
 const PIXELS_PER_TIME = 84;
 const SMALL = 12;
+const FOLLOW_SYSTEM =
+  '@media (prefers-color-scheme: dark) { .hz-light { display: none } .hz-dark { display: inline } }';
 
 function within(value: number, least: number, most: number): number {
   return Math.round(Math.max(least, Math.min(most, value)));
 }
 
-export function layOutImage(
-  graph: Graph,
-  options: ImageOptions,
-): { width: number; height: number; panels: Panel[] } {
+export function layOutImage(graph: Graph, options: ImageOptions): Layout {
   const groups = panelsOf(graph, options.split ?? false);
   const width = within(options.width ?? 960, 400, 4000);
   const height = within(options.height ?? [280, 170][groups.length - 1] ?? 120, 60, 2000);
@@ -135,9 +140,12 @@ function drawLegend({ lines, axis, box }: Panel, theme: Theme, figureWidth: numb
   });
 }
 
-export function renderSvg(graph: Graph, options: ImageOptions = {}): string {
-  const theme = THEMES[options.theme ?? 'light'];
-  const { width, height, panels } = layOutImage(graph, options);
+function drawCard(
+  graph: Graph,
+  options: ImageOptions,
+  { width, height, panels }: Layout,
+  theme: Theme,
+): string {
   const details = [periodLabel(graph), graph.resolution]
     .filter(Boolean)
     .join('  ·  ')
@@ -162,7 +170,6 @@ export function renderSvg(graph: Graph, options: ImageOptions = {}): string {
   const card = { x: 0.5, y: 0.5, width: width - 1, height: height - 1, rx: 12 };
   const room = width - 2 * PADDING;
   const content = [
-    element('title', {}, escapeMarkup(graph.title)),
     element('rect', { ...card, fill: theme.background, stroke: theme.border }),
     text(shortened(graph.title, 18, room), {
       x: PADDING,
@@ -173,6 +180,31 @@ export function renderSvg(graph: Graph, options: ImageOptions = {}): string {
     }),
     text(shortened(details, 11, room), { x: PADDING, y: 61 }),
     ...body.filter(Boolean),
+  ];
+  return content.join('\n');
+}
+
+/** Both themes, of which a viewer that knows no media queries shows the light one. */
+function drawBoth(graph: Graph, options: ImageOptions, layout: Layout): string {
+  const cards = (['light', 'dark'] as const).map((name) => {
+    const theme = THEMES[name];
+    const attributes = {
+      class: `hz-${name}`,
+      fill: theme.faint,
+      display: name === 'dark' ? 'none' : undefined,
+    };
+    return element('g', attributes, drawCard(graph, { ...options, theme: name }, layout, theme));
+  });
+  return [element('style', {}, FOLLOW_SYSTEM), ...cards].join('\n');
+}
+
+export function renderSvg(graph: Graph, options: ImageOptions = {}): string {
+  const theme = THEMES[options.theme === 'auto' ? 'light' : (options.theme ?? 'light')];
+  const layout = layOutImage(graph, options);
+  const { width, height } = layout;
+  const content = [
+    element('title', {}, escapeMarkup(graph.title)),
+    options.theme === 'auto' ? drawBoth(graph, options, layout) : drawCard(graph, options, layout, theme),
   ];
   const size = { width, height, viewBox: `0 0 ${width} ${height}` };
   const font = { 'font-family': FONT_FAMILY, 'font-size': SMALL, fill: theme.faint };
