@@ -50,6 +50,7 @@ const EXPORTS = {
     'UploadError',
     'UploadFile',
     'readUploadInfo',
+    'removeUpload',
     'uploads',
   ],
   'hz/i18n': [

@@ -1,4 +1,4 @@
-import { readFile, writeFile } from 'node:fs/promises';
+import { readFile, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import * as v from 'valibot';
 import { HzError } from '../../core/errors.ts';
@@ -51,4 +51,10 @@ export async function readUploadInfo(path: string): Promise<UploadInfo> {
     throw new HzError('newer_format', `${file} was written by a newer hz.`, { hint: 'Update hz.' });
   }
   return validate(schema, value, [], (problem) => new HzError('bad_upload_info', `${file}: ${problem}`));
+}
+
+/** Removes a moved upload and what was written beside it. One that is gone already is no error. */
+export async function removeUpload(path: string): Promise<void> {
+  await rm(path, { force: true });
+  await rm(infoPathOf(path), { force: true });
 }

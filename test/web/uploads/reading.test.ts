@@ -12,7 +12,14 @@ import {
 import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { readUploadInfo, SecurityConcernError, ServerProblemError, UploadError, uploads } from 'hz/uploads';
+import {
+  readUploadInfo,
+  removeUpload,
+  SecurityConcernError,
+  ServerProblemError,
+  UploadError,
+  uploads,
+} from 'hz/uploads';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { temporaryFolder, until } from '../../support/project.ts';
 import { all, BOUNDARY, END, HEADERS, multipart, PNG, requestOf } from './support.ts';
@@ -254,6 +261,9 @@ describe('moveTo', () => {
     await expect(file.moveTo(folder)).rejects.toThrow('already been moved');
     writeFileSync(join(folder, `.${basename(path)}.json`), '{"version":2}');
     await expect(readUploadInfo(path)).rejects.toThrow('newer hz');
+    await removeUpload(path);
+    await removeUpload(path);
+    expect(readdirSync(folder)).toEqual([]);
   });
 
   test('crosses file systems', async ({ skip }) => {
