@@ -60,6 +60,7 @@ function* gaps(
   catalogs: Catalogs,
   families: Catalog[][],
   locate: Locate,
+  settings: Settings,
 ): Iterable<Problem> {
   const { key, usages } = message;
   const example = catalogs.flatMap((catalog) => entriesOf(message, catalog))[0];
@@ -67,7 +68,7 @@ function* gaps(
   // `t_exists` and `t_fallback` expect that there may be no text.
   const place = call?.location ?? (example && usages.length === 0 ? locate(example) : undefined);
   for (const family of families) {
-    const lacking = gapsOf(message, family, catalogs);
+    const lacking = gapsOf(message, family, catalogs, settings);
     const language = family[0]?.language ?? '';
     if (lacking.length === 0) continue;
     const [begun] = family.flatMap((catalog) => entriesOf(message, catalog));
@@ -154,7 +155,7 @@ export function checkTranslations(settings: Settings): CheckResult {
     const [entry] = catalogs.flatMap(({ entries }) => forms.flatMap((form) => entries.get(form) ?? []));
     if (entry && !forms.some(isLive)) {
       problems.push({ kind: 'unused', key, ...locate(entry), message: `"${key}" is not used` });
-    } else problems.push(...gaps(message, catalogs, families, locate));
+    } else problems.push(...gaps(message, catalogs, families, locate, settings));
     problems.push(...differences(message, catalogs, locate));
     for (const problem of unsupplied(message, catalogs)) problems.push(problem);
   }

@@ -73,7 +73,15 @@ export function familyOf(catalog: Catalog, catalogs: readonly Catalog[]): Catalo
 }
 
 /** The needed keys of a message that neither a language nor a broader one has a text for. */
-export function gapsOf(message: Message, family: readonly Catalog[], catalogs: Catalogs): string[] {
+export function gapsOf(
+  message: Message,
+  family: readonly Catalog[],
+  catalogs: Catalogs,
+  { selfWorded }: Settings,
+): string[] {
+  const isOwnText =
+    message.usages.length === 0 && selfWorded.some((prefix) => message.key.startsWith(prefix));
+  if (isOwnText && family.includes(catalogs[0])) return [];
   const gaps = family.map((catalog) =>
     neededKeys(message, catalog, catalogs).filter(
       (key) => !family.some(({ entries }) => entries.get(key)?.text),

@@ -102,6 +102,8 @@ function withDefaults(spelt: object, root: string, env: string | undefined, view
     sources: (given.sources ?? ['.']).map((path) => resolve(root, path)),
     ignore: given.ignore ?? [],
     keep: given.keep ?? [],
+    /** The starts of keys that are their own text in the first language. */
+    selfWorded: [] as string[],
     typesFile: resolve(root, given.types ?? 'i18n-keys.d.ts'),
     functions: new Map<string, Role>([
       ...ROLES.flatMap((role) => [[role, role] as const, [camelCase(role), role] as const]),
@@ -123,7 +125,7 @@ export function readSettings(config: Config): Settings {
   );
   // Forms ask for their texts at run time, so no call in the sources names them.
   const hasForms = loader.get('form').some((folder) => existsSync(folder));
-  return hasForms ? { ...settings, keep: [...settings.keep, 'forms'] } : settings;
+  return hasForms ? { ...settings, keep: [...settings.keep, 'forms'], selfWorded: ['forms.'] } : settings;
 }
 
 export function settingsFrom(options: I18nConfig): Settings {

@@ -17,7 +17,9 @@ export function coverageOf(settings: Settings): Coverage[] {
   const total = messages.length;
   return catalogs.map((catalog) => {
     const family = familyOf(catalog, catalogs);
-    const translated = messages.filter((message) => gapsOf(message, family, catalogs).length === 0).length;
+    const translated = messages.filter(
+      (message) => gapsOf(message, family, catalogs, settings).length === 0,
+    ).length;
     const percent = total === 0 ? 100 : Math.floor((translated * 100) / total);
     return { language: catalog.language, translated, total, percent };
   });

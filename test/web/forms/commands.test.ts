@@ -60,6 +60,22 @@ test('pruning leaves the catalog of forms', async () => {
   expect(catalogs).toEqual([{ 'Fill in this field.': 'Needed.' }, { used: 'a' }]);
 });
 
+test("the first language needs no catalog for forms, but the others and the app's own calls do", async () => {
+  const site = project({
+    'app/forms/a.json': { fields: { a: {} } },
+    'app/i18n/trans/en.json': {},
+    'app/i18n/trans/fr.json': {},
+    'app/i18n/trans/de/forms.json': { Save: 'Speichern', title: 'Titel' },
+    'main.ts': "t('forms.title');",
+  });
+  const { problems } = JSON.parse((await site.hz('i18n', 'check', '--json')).stdout);
+  expect(problems.map(({ language, key }) => `${language} ${key}`).sort()).toEqual([
+    'en forms.title',
+    'fr forms.Save',
+    'fr forms.title',
+  ]);
+});
+
 describe.each(DATABASES)('on $name', ({ create }) => {
   test('a scaffolded form gives back the row that it loaded', async () => {
     const database = await create();
