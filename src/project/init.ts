@@ -14,6 +14,14 @@ const IGNORED = [
   { line: 'db/*.sqlite*', sample: 'db/app.sqlite-wal' },
 ];
 
+/** What the example writes as it runs. */
+const IGNORED_IN_EXAMPLE = [
+  ...IGNORED,
+  { line: 'db/*.hzm', sample: 'db/feeder.hzm' },
+  { line: 'public/photos/', sample: 'public/photos/a.png' },
+  { line: 'node_modules/', sample: 'node_modules/hz' },
+];
+
 const SETTINGS = `  // hz needs no settings to start with. \`hz doctor\` shows those in force.
   // The database is DATABASE_URL, else this entry, else SQLite at db/app.sqlite.
   // dbi: { default: { url: 'postgres://app:\${DB_PASSWORD}@localhost/app' } },`;
@@ -26,15 +34,13 @@ function configFile(root: string): PlannedFile {
   return { path: join(root, isTypeScript ? 'hz.config.ts' : 'hz.config.mjs'), action: 'create', content };
 }
 
-async function gitignore(root: string): Promise<PlannedFile[]> {
+async function gitignore(root: string, wanted = IGNORED): Promise<PlannedFile[]> {
   const path = join(root, '.gitignore');
   const bytes = existsSync(path) ? readFileSync(path) : undefined;
   const text = bytes ? decodeText(bytes, displayPath(path)) : '';
   const rules = (await import('ignore')).default().add(text);
   // Where the project says of a file that it is not ignored, that stands.
-  const missing = IGNORED.filter(
-    ({ sample }) => !rules.test(sample).ignored && !rules.test(sample).unignored,
-  );
+  const missing = wanted.filter(({ sample }) => !rules.test(sample).ignored && !rules.test(sample).unignored);
   if (missing.length === 0) return [];
   const lineEnd = text.includes('\r\n') ? '\r\n' : '\n';
   const lines = [...(text === '' || text.endsWith('\n') ? [] : ['']), ...missing.map(({ line }) => line), ''];
@@ -78,8 +84,12 @@ export async function planExample(folder: string): Promise<PlannedFile[]> {
   ]);
 
   const source = join(dirname(requirePackage.resolve('hz/package.json')), 'example');
-  const names = readdirSync(source, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    statSync(join(source, name)).isFile(),
+  // Someone may have run the example where it lies.
+  const leftovers = (await import('ignore'))
+    .default()
+    .add(['.hz/', ...IGNORED_IN_EXAMPLE.map(({ line }) => line)]);
+  const names = readdirSync(source, { recursive: true, encoding: 'utf8' }).filter(
+    (name) => !leftovers.ignores(name) && statSync(join(source, name)).isFile(),
   );
   const files: PlannedFile[] = [
     ...names
@@ -96,7 +106,7 @@ export async function planExample(folder: string): Promise<PlannedFile[]> {
     },
   ];
   refuseAny(files.map(({ path }) => path));
-  return [...files, ...(await gitignore(root))];
+  return [...files, ...(await gitignore(root, IGNORED_IN_EXAMPLE))];
 }
 
 function refuseAny(paths: readonly string[]): void {

@@ -6,7 +6,10 @@ import { ROOT } from './project.ts';
 export function typeErrors(names) {
   const { config } = ts.readConfigFile(join(ROOT, 'tsconfig.json'), ts.sys.readFile);
   const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, ROOT);
-  const paths = { 'hz/*': ['web', 'tools'].map((layer) => join(ROOT, 'src', layer, '*/index.ts')) };
+  const paths = {
+    hz: [join(ROOT, 'src/index.ts')],
+    'hz/*': ['web', 'tools'].map((layer) => join(ROOT, 'src', layer, '*/index.ts')),
+  };
   const program = ts.createProgram(names, { ...options, allowJs: true, checkJs: true, paths });
   return names
     .map((name) => program.getSourceFile(name))
