@@ -104,7 +104,8 @@ test.skipIf(lacksProgram('chromium'))(
 
     server.child.kill('SIGTERM');
     const [{ code, stderr }] = await Promise.all([server.exited, isSound()]);
-    expect(stderr).not.toMatch(/warn|error/i);
+    // The first run of the job may still be going as a minute begins.
+    expect(stderr).not.toMatch(/warn(?! +Skipped)|error/i);
     expect([code, stderr]).toEqual([0, expect.stringMatching(/Stopped\.\n$/)]);
   },
   180_000,
