@@ -13,7 +13,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, relative, sep } from 'node:path';
 import { codeOf, HzError, messageOf } from './errors.ts';
 
 const BUSY_CODES = ['EPERM', 'EACCES', 'EBUSY'];
@@ -108,6 +108,20 @@ export function stateFolder(root: string): string {
 export function isOutside(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way.split(sep)[0] === '..' || isAbsolute(way);
+}
+
+/**
+ * `path` as the disk spells it: its ending may be in capitals, and its accents apart from their letters, as macOS
+ * writes them. Linux takes those for other names. A path that is there, or has no such twin, stays as it is.
+ */
+export function asSaved(path: string): string {
+  const folder = dirname(path);
+  if (folder === path || existsSync(path)) return path;
+  const parent = /\P{ASCII}/u.test(folder) ? asSaved(folder) : folder;
+  const ending = extname(path);
+  const names = [basename(path), basename(path, ending) + ending.toUpperCase()];
+  const spellings = new Set(names.flatMap((name) => [name, name.normalize('NFC'), name.normalize('NFD')]));
+  return [...spellings].map((name) => join(parent, name)).find((twin) => existsSync(twin)) ?? path;
 }
 
 /** A path as messages show it: relative if it lies under the working folder. */

@@ -1,5 +1,6 @@
 import type * as Jsonc from 'jsonc-parser';
 import { HzError } from './errors.ts';
+import { positionFinder } from './positions.ts';
 import { requirePackage } from './require.ts';
 import { positionAt } from './text.ts';
 
@@ -46,9 +47,9 @@ function parseTolerantly(text: string, name: string, options: JsonOptions): unkn
   const root: unknown[] = [];
   const open: { items: unknown[] | Map<string, unknown>; key: string }[] = [{ items: root, key: '' }];
 
-  function fail(offset: number, problem: string): never {
+  function fail(offset: number, problem: string, hint?: string): never {
     const { line, column } = positionAt(text, offset);
-    throw new HzError('bad_json', `${name}:${line}:${column}: malformed JSON: ${problem}.`);
+    throw new HzError('bad_json', `${name}:${line}:${column}: malformed JSON: ${problem}.`, { hint });
   }
   function add(value: unknown): void {
     const parent = open.at(-1);
@@ -81,17 +82,30 @@ function parseTolerantly(text: string, name: string, options: JsonOptions): unkn
     },
     onError(code, offset) {
       const words = jsonc.printParseErrorCode(code).replace(/\B[A-Z]/g, ' $&');
-      fail(offset, words.toLowerCase());
+      fail(offset, words.toLowerCase(), hintFor(words, text[offset] ?? ''));
     },
   };
   jsonc.visit(text, visitor, { allowTrailingComma: true });
   return root[0];
 }
 
-/** The line on which the value at `path` starts. */
-export function jsonLineOf(text: string, path: (string | number)[]): number | undefined {
+/** What word processors, other languages' habits and Windows paths do to JSON. */
+function hintFor(problem: string, character: string): string | undefined {
+  if (problem.includes('Escape') || problem.includes('Unicode'))
+    return 'Write a backslash as \\\\, or a path with /.';
+  if (/['‘’‚“”„«»]/.test(character)) return 'JSON takes only straight double quotes: ".';
+  if (/[^\S \t\r\n]|\p{Cf}/u.test(character))
+    return 'An invisible character stands there, such as a no-break space. Remove it.';
+  return character === '#' ? 'Start a comment with //.' : undefined;
+}
+
+/** Gives the line on which the value at a path starts. */
+export function jsonLines(text: string): (path: (string | number)[]) => number | undefined {
   const jsonc: typeof Jsonc = requirePackage('jsonc-parser');
   const tree = jsonc.parseTree(text, [], { allowTrailingComma: true });
-  const node = tree && jsonc.findNodeAtLocation(tree, path);
-  return node && positionAt(text, node.offset).line;
+  const positionOf = positionFinder(text);
+  return (path) => {
+    const node = tree && jsonc.findNodeAtLocation(tree, path);
+    return node && positionOf(node.offset).line;
+  };
 }

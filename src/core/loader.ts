@@ -3,12 +3,15 @@ import { join, resolve, sep } from 'node:path';
 import * as v from 'valibot';
 import { type Config, readSection } from './config/config.ts';
 import { codeOf, HzError } from './errors.ts';
-import { displayPath } from './files.ts';
+import { asSaved, displayPath } from './files.ts';
 import { importModule, MODULE_EXTENSIONS } from './modules.ts';
 import { unreadable } from './text.ts';
 import { compareText, toList } from './values.ts';
 
 export { MODULE_EXTENSIONS };
+
+/** Names may come from requests, and each folder in one costs several looks at the disk. */
+const LONGEST_RESPELT_NAME = 255;
 
 const DEFAULT_PATHS = {
   root: ['.'],
@@ -72,7 +75,9 @@ export class Loader {
   }
 
   set(type: PathType, folders: string | readonly string[]): this {
-    this.#folders.set(type, [...new Set(toList(folders).map((folder) => resolve(this.root, folder)))]);
+    this.#folders.set(type, [
+      ...new Set(toList(folders).map((folder) => folderAsSaved(resolve(this.root, folder)))),
+    ]);
     return this;
   }
 
@@ -100,6 +105,13 @@ export class Loader {
         if (similar) return similar;
       }
     }
+    // A URL names a public file exactly, and most requests name none.
+    if (type === 'public' || name.length > LONGEST_RESPELT_NAME) return undefined;
+    for (const folder of this.get(type)) {
+      const twins = candidates.map((segments) => asSaved(join(folder, ...segments)));
+      const twin = twins.find((path) => isFileWithin(folder, path));
+      if (twin) return twin;
+    }
     return undefined;
   }
 
@@ -126,7 +138,7 @@ export class Loader {
         if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
         if (entry.isDirectory()) {
           if (!folders.includes(file.path)) walk(top, file.path, `${file.name}/`);
-        } else if (!files.has(file.name) && extensions.some((ending) => file.name.endsWith(ending))) {
+        } else if (!files.has(file.name) && extensions.some((ending) => hasEnding(file.name, ending))) {
           if (entry.isFile() || isFileWithin(top, file.path)) files.set(file.name, file);
         }
       }
@@ -186,6 +198,15 @@ export class Loader {
     if (found !== undefined) return found;
     throw new HzError('class_not_found', `${displayPath(path)} exports neither ${wanted} nor a default.`);
   }
+}
+
+/** Loaders are made often, so only a name with accents is worth a look at the disk. */
+function folderAsSaved(path: string): string {
+  return /\P{ASCII}/u.test(path) ? asSaved(path) : path;
+}
+
+function hasEnding(name: string, ending: string): boolean {
+  return name.endsWith(ending) || name.endsWith(ending.toUpperCase());
 }
 
 /** Where a view is looked for below a views folder. The folder itself is first, or its user/a.html would hide its a.html. */

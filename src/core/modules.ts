@@ -3,6 +3,7 @@ import { dirname, extname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Jiti from 'jiti';
 import { HzError } from './errors.ts';
+import { displayPath } from './files.ts';
 import { requirePackage } from './require.ts';
 import { readText } from './text.ts';
 import { findTsconfig, transpile } from './transpile.ts';
@@ -87,9 +88,10 @@ function loader(path: string, { moduleCache = false, runsOnce = false } = {}): J
 
 /** Imports a user's JavaScript or TypeScript file, with no set-up on their side. */
 export async function importModule(path: string, options: { fresh?: boolean } = {}): Promise<Module> {
-  // Node itself would load these, and it never reads a file twice.
-  if (options.fresh && ['.js', '.mjs', '.cjs'].includes(extname(path))) {
-    return evaluateModule(readText(path), path);
+  // Node itself would load these. It never reads a file twice, and replaces the bytes that are not UTF-8.
+  if (['.js', '.mjs', '.cjs'].includes(extname(path)) && isFile(path)) {
+    const text = readText(path, { name: displayPath(path) });
+    if (options.fresh) return evaluateModule(text, path);
   }
   // Imports go by real path, and a module must be one instance whichever way it is reached.
   const real = existsSync(path) ? realpathSync.native(path) : path;
@@ -99,7 +101,8 @@ export async function importModule(path: string, options: { fresh?: boolean } = 
 /** Runs `source` as if it were the file at `path`, which need not exist. */
 export async function evaluateModule(source: string, path: string): Promise<Module> {
   const jiti = loader(path);
-  return (await jiti.evalModule(source, { filename: path, async: true, forceTranspile: true })) as Module;
+  const options = { filename: path, ext: extname(path).toLowerCase(), async: true, forceTranspile: true };
+  return (await jiti.evalModule(source, options)) as Module;
 }
 
 /** Runs a file and what it imports afresh, except that the modules in `standIns`, by real path, are not run at all. */

@@ -1,8 +1,19 @@
 import { isAscii } from 'node:buffer';
-import { HzError } from './errors.ts';
-import { detectEncoding, strictDecoder } from './text.ts';
+import { badEncoding, decodeText, detectEncoding, MAX_TEXT_BYTES, strictDecoder, tooLarge } from './text.ts';
 
 const LONGEST_MARK = 3;
+
+/** `readText` for a stream, such as standard input. */
+export async function readStreamText(stream: AsyncIterable<Buffer>, name: string): Promise<string> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > MAX_TEXT_BYTES) throw tooLarge(name, MAX_TEXT_BYTES);
+    chunks.push(chunk);
+  }
+  return decodeText(Buffer.concat(chunks), name);
+}
 
 /** `decodeText` for bytes that come piece by piece. */
 export class StreamDecoder {
@@ -43,11 +54,7 @@ export class StreamDecoder {
       // The piece may begin with the rest of a sound character.
       const valid = lossy.replace(/^\uFFFD+(?=.*\uFFFD)/s, '').split('\uFFFD', 1)[0] ?? '';
       const line = this.#currentLine() + (valid.match(/\r\n?|\n/g)?.length ?? 0);
-      throw new HzError(
-        'bad_encoding',
-        `${this.#name}:${line}: the text is not valid ${encoding.toUpperCase()}.`,
-        { hint: 'It may be in a legacy code page such as Windows-1252. Save it as UTF-8.', cause },
-      );
+      throw badEncoding({ name: this.#name, line, encoding, start: this.#start }, cause);
     }
   }
 }

@@ -1,8 +1,14 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { codeOf, HzError, messageOf, UsageError } from './errors.ts';
 
 export const MAX_TEXT_BYTES = 256 * 1024 * 1024;
+/** For settings and keys, which people type. */
+export const MAX_SETTINGS_BYTES = 4 * 1024 * 1024;
+
+const PIPE_CHUNK_BYTES = 64 * 1024;
+/** How ZIP archives, such as .xlsx and .ods, and the older Office formats begin. */
+const OFFICE_SIGNATURES = ['504b0304', 'd0cf11e0'];
 
 export interface TextOptions {
   /** What messages call the file. Default: its path. */
@@ -14,15 +20,50 @@ export interface TextOptions {
 
 /** The one reader for files that people type or save. */
 export function readText(path: string, options: TextOptions = {}): string {
+  return decodeText(readBytes(path, options), options.name ?? path, options.encoding);
+}
+
+export function readBytes(path: string, options: TextOptions = {}): Buffer {
   const { name = path, maxBytes = MAX_TEXT_BYTES } = options;
+  let bytes: Buffer | undefined;
   try {
-    if (statSync(path).size > maxBytes) {
-      throw new HzError('file_too_large', `${name} is larger than the limit of ${maxBytes / 2 ** 20} MB.`);
-    }
-    return decodeText(readFileSync(path), name, options.encoding);
+    const stats = statSync(path);
+    if (stats.isDirectory()) throw new Error('it is a folder.');
+    if (!stats.isFile()) bytes = readPipe(path, maxBytes);
+    else if (stats.size <= maxBytes) bytes = readFileSync(path);
   } catch (error) {
-    throw error instanceof HzError ? error : unreadable(name, error);
+    throw unreadable(name, error);
   }
+  if (!bytes) throw tooLarge(name, maxBytes);
+  return bytes;
+}
+
+/** A pipe or a device has no size to ask for, and may never end. */
+function readPipe(path: string, maxBytes: number): Buffer | undefined {
+  const descriptor = openSync(path, 'r');
+  try {
+    const chunks: Buffer[] = [];
+    const chunk = Buffer.allocUnsafe(PIPE_CHUNK_BYTES);
+    for (let size = 0; size <= maxBytes; ) {
+      const length = readSync(descriptor, chunk);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(Buffer.from(chunk.subarray(0, length)));
+      size += length;
+    }
+    return undefined;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** A file's text, with the bytes that `encodeLike` needs to write it back. One that is yet to be made has none. */
+export function readToEdit(path: string, options: TextOptions): { text: string; bytes: Buffer | undefined } {
+  const bytes = existsSync(path) ? readBytes(path, options) : undefined;
+  return { bytes, text: bytes ? decodeText(bytes, options.name ?? path) : '' };
+}
+
+export function tooLarge(name: string, maxBytes: number): HzError {
+  return new HzError('file_too_large', `${name} is larger than the limit of ${maxBytes / 2 ** 20} MB.`);
 }
 
 export function unreadable(name: string, cause: unknown): HzError {
@@ -51,14 +92,27 @@ export function decodeText(bytes: Uint8Array, name: string, fallback = 'utf-8'):
   try {
     return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch (cause) {
-    // Code pages cannot be told apart, and a wrong guess would store wrong letters.
     const lossy = new TextDecoder(encoding).decode(bytes);
     const { line } = positionAt(lossy, lossy.indexOf('\uFFFD'));
-    throw new HzError('bad_encoding', `${name}:${line}: the text is not valid ${encoding.toUpperCase()}.`, {
-      hint: 'It may be in a legacy code page such as Windows-1252. Save it as UTF-8.',
+    throw badEncoding({ name, line, encoding, start: bytes }, cause);
+  }
+}
+
+/** Code pages cannot be told apart, and a wrong guess would store wrong letters. */
+export function badEncoding(
+  { name, line, encoding, start }: { name: string; line: number; encoding: string; start: Uint8Array },
+  cause: unknown,
+): HzError {
+  if (OFFICE_SIGNATURES.includes(Buffer.from(start.subarray(0, 4)).toString('hex'))) {
+    return new HzError('bad_encoding', `${name} is a workbook, a document or an archive, and not text.`, {
+      hint: 'Save it as text in UTF-8 ("CSV UTF-8" in Excel).',
       cause,
     });
   }
+  return new HzError('bad_encoding', `${name}:${line}: the text is not valid ${encoding.toUpperCase()}.`, {
+    hint: 'It may be in a legacy code page such as Windows-1252. Save it as UTF-8.',
+    cause,
+  });
 }
 
 /** Decode with `stream: true`: otherwise some versions of Node read Windows-1252 as Latin-1 and lose "€". */

@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { dirname, extname } from 'node:path';
 import type * as Esbuild from 'esbuild';
@@ -33,8 +34,9 @@ export function transpile(
   runsOnce = false,
 ): string {
   const { filename = '' } = options;
-  // jiti reads every file as UTF-8.
-  const source = /^\uFFFD\uFFFD|^.?\0/s.test(options.source) ? readText(filename) : options.source;
+  // jiti reads every file as UTF-8, and replaces the bytes that are not.
+  const isMisread = /\uFFFD|^.?\0/s.test(options.source) && isUsersFile(options.source, filename);
+  const source = isMisread ? readText(filename, { name: displayPath(filename) }) : options.source;
   const decorators = MAYBE_DECORATOR.test(source) ? decoratorOptions(filename) : undefined;
   const versions = [REVISION, requirePackage('jiti/package.json').version];
 
@@ -56,6 +58,12 @@ export function transpile(
   return code;
 }
 
+/** Not a package's file, nor text that is only run in a file's name, such as a job's closure. */
+function isUsersFile(source: string, filename: string): boolean {
+  if (/[\\/]node_modules[\\/]/.test(filename) || !existsSync(filename)) return false;
+  return readFileSync(filename, 'utf8') === source;
+}
+
 function decoratorOptions(filename: string) {
   const options = findTsconfig(dirname(filename))?.config.compilerOptions;
   return {
@@ -73,7 +81,7 @@ function lowerDecorators(
   const esbuild: typeof Esbuild = requirePackage('esbuild');
   try {
     const { code, map } = esbuild.transformSync(source, {
-      loader: extname(filename).includes('ts') ? 'ts' : 'js',
+      loader: /ts/i.test(extname(filename)) ? 'ts' : 'js',
       target: 'node20.19',
       sourcemap: 'external',
       tsconfigRaw: { compilerOptions },

@@ -3,8 +3,8 @@ import { dirname, join, resolve } from 'node:path';
 import { findConfigFile } from '../core/config/file.ts';
 import { HzError, UsageError } from '../core/errors.ts';
 import { displayPath } from '../core/files.ts';
+import { readGitignore } from '../core/gitignore.ts';
 import { requirePackage } from '../core/require.ts';
-import { decodeText, encodeLike } from '../core/text.ts';
 import type { PlannedFile } from '../tools/routes/scaffold/files.ts';
 import { generateKey } from '../web/auth/tokens/keygen.ts';
 
@@ -36,17 +36,16 @@ function configFile(root: string): PlannedFile {
 
 async function gitignore(root: string, wanted = IGNORED): Promise<PlannedFile[]> {
   const path = join(root, '.gitignore');
-  const bytes = existsSync(path) ? readFileSync(path) : undefined;
-  const text = bytes ? decodeText(bytes, displayPath(path)) : '';
+  const exists = existsSync(path);
+  const { text, bytes } = exists ? readGitignore(path) : { text: '', bytes: Buffer.alloc(0) };
   const rules = (await import('ignore')).default().add(text);
   // Where the project says of a file that it is not ignored, that stands.
   const missing = wanted.filter(({ sample }) => !rules.test(sample).ignored && !rules.test(sample).unignored);
-  if (missing.length === 0) return [];
-  const lineEnd = text.includes('\r\n') ? '\r\n' : '\n';
+  if (missing.length === 0 && bytes.equals(readFileSync(path))) return [];
+  const lineEnd = bytes.includes('\r\n') ? '\r\n' : '\n';
   const lines = [...(text === '' || text.endsWith('\n') ? [] : ['']), ...missing.map(({ line }) => line), ''];
-  return [
-    { path, action: bytes ? 'update' : 'create', content: encodeLike(bytes, text + lines.join(lineEnd)) },
-  ];
+  const content = Buffer.concat([bytes, Buffer.from(lines.join(lineEnd))]);
+  return [{ path, action: exists ? 'update' : 'create', content }];
 }
 
 function checkFolder(root: string): void {

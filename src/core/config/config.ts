@@ -5,7 +5,7 @@ import type * as v from 'valibot';
 import { UsageError } from '../errors.ts';
 import { displayPath } from '../files.ts';
 import { requirePackage } from '../require.ts';
-import { readText } from '../text.ts';
+import { MAX_SETTINGS_BYTES, readText } from '../text.ts';
 import { formatPath, validate } from '../validate.ts';
 import { isRecord } from '../values.ts';
 import { nearest, suggest } from '../words.ts';
@@ -67,7 +67,8 @@ function loadDotenv(folder: string): void {
   const path = join(folder, '.env');
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
   const dotenv: typeof Dotenv = requirePackage('dotenv');
-  for (const [name, value] of Object.entries(dotenv.parse(readText(path, { name: displayPath(path) })))) {
+  const text = readText(path, { name: displayPath(path), maxBytes: MAX_SETTINGS_BYTES });
+  for (const [name, value] of Object.entries(dotenv.parse(text))) {
     process.env[name] ??= expandVariables(value, (unset) => `\${${unset}}`);
   }
 }

@@ -4,10 +4,8 @@ import { HzError, messageOf, UsageError } from '../errors.ts';
 import { displayPath } from '../files.ts';
 import { parseJson } from '../json.ts';
 import { requirePackage } from '../require.ts';
-import { readText } from '../text.ts';
+import { MAX_SETTINGS_BYTES, normalizeNewlines, readText } from '../text.ts';
 import { isRecord } from '../values.ts';
-
-const MAX_CONFIG_BYTES = 4 * 1024 * 1024;
 
 type Parser = (text: string, path: string) => unknown;
 
@@ -17,7 +15,19 @@ const parseCode: Parser = async (text, path) => {
   return module.default ?? { ...module };
 };
 
-const parseYaml: Parser = (text, path) => cosmiconfig().defaultLoaders['.yaml'](path, text);
+const parseYaml: Parser = (text, path) => {
+  try {
+    return cosmiconfig().defaultLoaders['.yaml'](path, text);
+  } catch (error) {
+    const { reason, mark } = error as { reason?: string; mark?: { line: number } };
+    if (!reason || !mark) throw error;
+    // An unknown alias or tag is quoted, and may be a password that starts with * or !.
+    const problem = reason.replace(/ *(["!]|(?<=: )).*/s, '');
+    throw new HzError('bad_yaml', `${displayPath(path)}:${mark.line + 1}: malformed YAML: ${problem}.`, {
+      hint: 'Indent with plain spaces, and put quotes around a value that has special characters.',
+    });
+  }
+};
 
 const PARSERS: Record<string, Parser> = {
   '.ts': parseCode,
@@ -32,11 +42,15 @@ const PARSERS: Record<string, Parser> = {
   '.ini': async (text) => (await import('ini')).parse(text),
 };
 
+const ENDINGS = Object.keys(PARSERS);
+const CAPITAL_ENDINGS = ENDINGS.map((ending) => ending.toUpperCase());
+
 const SEARCH_PLACES = [
-  ...Object.keys(PARSERS).map((extension) => `hz.config${extension}`),
+  ...ENDINGS.map((ending) => `hz.config${ending}`),
   '.hzrc',
-  ...Object.keys(PARSERS).map((extension) => `.hzrc${extension}`),
+  ...ENDINGS.map((ending) => `.hzrc${ending}`),
   'package.json',
+  ...CAPITAL_ENDINGS.map((ending) => `hz.config${ending}`),
 ];
 
 function cosmiconfig(): typeof Cosmiconfig {
@@ -52,7 +66,7 @@ export async function readConfigFile(path: string): Promise<ConfigFile> {
   const name = displayPath(path);
   let values: unknown;
   try {
-    const text = readText(path, { name, maxBytes: MAX_CONFIG_BYTES });
+    const text = normalizeNewlines(readText(path, { name, maxBytes: MAX_SETTINGS_BYTES }));
     values = text.trim() === '' ? {} : await parserFor(path, text)(text, path);
   } catch (cause) {
     // YAML and TOML errors go on to quote the source, which may hold passwords.
@@ -72,7 +86,7 @@ function parserFor(path: string, text: string): Parser {
   const extension = extname(path).toLowerCase() || (text.trimStart().startsWith('{') ? '.json' : '.yaml');
   const parser = PARSERS[extension];
   if (parser) return parser;
-  throw new Error(`unknown format. Use one of ${Object.keys(PARSERS).join(', ')}.`);
+  throw new Error(`unknown format. Use one of ${ENDINGS.join(', ')}.`);
 }
 
 /** Looks in `folder` and above it, as far as the nearest package.json. */
@@ -87,7 +101,9 @@ export async function findConfigFile(folder: string): Promise<ConfigFile | undef
   const explorer = cosmiconfig().cosmiconfig('hz', {
     searchPlaces: SEARCH_PLACES,
     searchStrategy: 'project',
-    loaders: Object.fromEntries([...Object.keys(PARSERS), 'noExt'].map((extension) => [extension, load])),
+    loaders: Object.fromEntries(
+      [...ENDINGS, ...CAPITAL_ENDINGS, 'noExt'].map((extension) => [extension, load]),
+    ),
     cache: false,
   });
   return (await explorer.search(folder))?.config;

@@ -139,6 +139,14 @@ export function parseCsv(text: string, name: string, options: DialectOptions = {
   return table;
 }
 
+/** Spaces are part of a cell, unless the header shows that they only pad the separators. */
+export function trimPadding({ rows, line, separator }: CsvTable, text: string): void {
+  const header = text.split(/\r\n?|\n/, line).at(-1) ?? '';
+  if (!header.replace(/"[^"]*"/g, '""').includes(`${separator} `)) return;
+  for (const row of rows)
+    row.cells = row.cells.map((cell, index) => (row.quoted?.includes(index) ? cell : cell.trim()));
+}
+
 export function readCsv(path: string, options: DialectOptions & TextOptions = {}): CsvTable {
   return parseCsv(readText(path, options), options.name ?? path, options);
 }

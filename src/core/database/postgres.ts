@@ -1,10 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import type { ConnectionOptions } from 'node:tls';
 import type * as Pg from 'pg';
 import { codeOf, HzError, messageOf, UsageError } from '../errors.ts';
 import { requirePackage } from '../require.ts';
-import { unreadable } from '../text.ts';
+import { MAX_SETTINGS_BYTES, normalizeNewlines, readText } from '../text.ts';
 import { describeTarget, type PostgresParameters, type PostgresTarget, withEnvironment } from './target.ts';
 
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'];
@@ -119,11 +119,8 @@ function sslMode({ sslmode, ssl, sslrootcert }: PostgresParameters): string {
   throw new UsageError('bad_database_url', `sslmode must be one of ${SSL_MODES.join(', ')}.`);
 }
 
-function readPem(path: string | undefined): Buffer | undefined {
+function readPem(path: string | undefined): string | undefined {
   if (path === undefined) return undefined;
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    throw unreadable(path, error);
-  }
+  // A key is ASCII, so any code page will do for the notes that a bundle has between its keys.
+  return normalizeNewlines(readText(path, { encoding: 'windows-1252', maxBytes: MAX_SETTINGS_BYTES }));
 }

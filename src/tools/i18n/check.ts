@@ -1,3 +1,4 @@
+import { positionFinder } from '../../core/positions.ts';
 import { compareText } from '../../core/values.ts';
 import { type Catalog, type Catalogs, type Entry, readCatalogs } from './catalog/catalogs.ts';
 import { livenessOf, undeclaredCalls } from './liveness.ts';
@@ -6,7 +7,7 @@ import { familyOf, gapsOf, type Message, messagesInUse, withStoredMessages } fro
 import { hasPlaceholder, placeholdersIn } from './placeholders.ts';
 import { formsOf } from './plurals.ts';
 import type { Settings } from './settings.ts';
-import { positionFinder, type TextFile } from './text-file.ts';
+import type { TextFile } from './text-file.ts';
 import { projectName } from './usage/scan.ts';
 import { formatLocation, type Location, type Usage } from './usage/usage.ts';
 

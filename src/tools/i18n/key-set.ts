@@ -1,6 +1,6 @@
+import { lastIndexUpTo } from '../../core/positions.ts';
 import { compareText } from '../../core/values.ts';
 import { sectionsOf } from './catalog/edit.ts';
-import { lastIndexUpTo } from './text-file.ts';
 import type { Value } from './usage/usage.ts';
 
 /** A key, and what is left of it after each dot. */

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import * as v from 'valibot';
 import { type Config, readSection } from '../../core/config/config.ts';
 import { UsageError } from '../../core/errors.ts';
+import { asSaved } from '../../core/files.ts';
 import { Loader } from '../../core/loader.ts';
 import { booleanSetting, integerSetting, validate } from '../../core/validate.ts';
 import { isLanguage } from './languages.ts';
@@ -89,7 +90,7 @@ function withDefaults(spelt: object, root: string, env: string | undefined, view
     root,
     /** The folders in which every text file is a template. */
     views,
-    dir: resolve(root, given.dir ?? 'app/i18n/trans'),
+    dir: asSaved(resolve(root, given.dir ?? 'app/i18n/trans')),
     lang,
     fallbackLang: given.fallbackLang ?? lang,
     supportedLanguages: given.supportedLanguages ?? [],

@@ -8,7 +8,7 @@ import { Catalog, type Exported } from './controllers/catalog.ts';
 import { languageProblems, localize } from './localize.ts';
 import { methodsOf, type Problem, type Route, type RouterType } from './route.ts';
 import { AUTOMATIC_TYPES, type RouterSettings, readRouterSettings } from './settings.ts';
-import { misplacedRoutes, readAnnotatedRoutes } from './sources/annotated.ts';
+import { misplacedRoutes, readAnnotatedRoutes, unreadControllers } from './sources/annotated.ts';
 import { Assembler, type Declaration } from './sources/assemble.ts';
 import { readAutomaticRoutes } from './sources/automatic.ts';
 import { readRoutesFile } from './sources/file.ts';
@@ -50,7 +50,10 @@ export async function checkProject(config: Config): Promise<{ table: RouteTable;
         source,
       }),
     );
-  return { table, problems: [...checkRoutes(table), ...unread] };
+  return {
+    table,
+    problems: [...checkRoutes(table), ...unread, ...unreadControllers(reading.assembler.catalog)],
+  };
 }
 
 export function requireDistinctRules(table: RouteTable): RouteTable {

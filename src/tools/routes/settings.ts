@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import * as v from 'valibot';
 import { type Config, configError, readSection } from '../../core/config/config.ts';
+import { asSaved } from '../../core/files.ts';
 import { booleanSetting } from '../../core/validate.ts';
 import { toList } from '../../core/values.ts';
 import { suggest } from '../../core/words.ts';
@@ -100,7 +101,7 @@ const multilangSchema = v.strictObject({
 
 export function readRouterSettings(config: Config): RouterSettings {
   const { type, file, controller, action, out } = readSection(config, ['router'], routerSchema);
-  const exists = (name: string) => existsSync(join(config.root, name));
+  const exists = (name: string) => existsSync(asSaved(join(config.root, name)));
   const json = toList(file).find((name) => /\.jsonc?$/i.test(name));
   const module = toList(file).find((name) => name !== json);
   const found = ROUTE_MODULES.find(exists);
@@ -118,8 +119,8 @@ export function readRouterSettings(config: Config): RouterSettings {
   return {
     types: [...new Set(types)],
     files: {
-      file: resolve(config.root, module ?? found ?? 'routes.ts'),
-      json: resolve(config.root, json ?? 'routes.json'),
+      file: asSaved(resolve(config.root, module ?? found ?? 'routes.ts')),
+      json: asSaved(resolve(config.root, json ?? 'routes.json')),
     },
     controller,
     action,

@@ -3,7 +3,7 @@ import type { Config } from '../../core/config/config.ts';
 import { chooseDatabase } from '../../core/database/settings.ts';
 import { parseDatabaseUrl } from '../../core/database/target.ts';
 import { UsageError } from '../../core/errors.ts';
-import { displayPath } from '../../core/files.ts';
+import { asSaved, displayPath } from '../../core/files.ts';
 import { type Duration, parseDuration } from '../../core/time/duration.ts';
 import { toList } from '../../core/values.ts';
 import { type MigrationFolder, readFolder } from './files/folder.ts';
@@ -44,10 +44,10 @@ export function createWorkspace(config: Config, options: WorkspaceOptions, log: 
   const shadowUrl = manager.shadowUrl || undefined;
   const isSecond = (options.db ?? 'default') !== 'default' && manager.dir !== undefined;
   const file = (chosen: string | undefined, usual: string) =>
-    chosen === undefined && isSecond ? undefined : resolve(config.root, chosen ?? usual);
+    chosen === undefined && isSecond ? undefined : asSaved(resolve(config.root, chosen ?? usual));
   return {
     root: config.root,
-    dir: resolve(config.root, dir ?? 'db/migrate'),
+    dir: asSaved(resolve(config.root, dir ?? 'db/migrate')),
     dirIsChosen: dir !== undefined,
     dataFile: file(manager.data, 'db/data.json'),
     dataFileIsChosen: manager.data !== undefined,

@@ -48,8 +48,8 @@ export function readSource(path: string): Source {
 /** A .js file without a default export is a script for the browser, which a page may include. */
 export function isModule({ name, text }: Source): boolean {
   return (
-    /\.m?ts$/.test(name) ||
-    (/\.[cm]?js$/.test(name) && /^\s*(?:export default|module\.exports)\b/m.test(text))
+    /\.m?ts$/i.test(name) ||
+    (/\.[cm]?js$/i.test(name) && /^\s*(?:export default|module\.exports)\b/m.test(text))
   );
 }
 

@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import type { Config } from '../../core/config/config.ts';
 import { UsageError } from '../../core/errors.ts';
 import { Table } from '../../core/expression/arrays.ts';
 import { decodeJson } from '../../core/expression/functions/json.ts';
 import { Loader } from '../../core/loader.ts';
-import { decodeText, readText } from '../../core/text.ts';
+import { readText } from '../../core/text.ts';
+import { readStreamText } from '../../core/text-stream.ts';
 import { type RenderOptions, Views } from './views.ts';
 
 export interface PreviewOptions extends Omit<RenderOptions, 'functions'> {
@@ -28,10 +28,7 @@ export function viewsIn(config: Config, root: readonly string[] | undefined): Vi
 
 async function readData(file: string): Promise<Iterable<[string | number, unknown]>> {
   const name = file === '-' ? 'standard input' : file;
-  const data = decodeJson(
-    file === '-' ? decodeText(await buffer(process.stdin), name) : readText(file),
-    name,
-  );
+  const data = decodeJson(file === '-' ? await readStreamText(process.stdin, name) : readText(file), name);
   // PHP writes an empty object as [].
   if (data instanceof Map || (Array.isArray(data) && data.length === 0)) return data;
   throw new UsageError('bad_data', `${name} must hold a JSON object, whose keys are the variables.`);

@@ -30,7 +30,7 @@ const DROPPED_LINE_END = /\uffff(?<=[^\s\uffff][ \t\uffff]*\uffff)(?=\r?\n|[A-Za
 
 function outlineOf(part: OutputPart, index: number): string {
   if (part.dropped) return DROPPED;
-  return part.printed ? `\0${index}\0` : part.text.replace(/[\0\uffff]/g, '');
+  return part.printed ? `\0${index}\0` : part.text.replace(/[\0\uffff]/g, '').replace(/\r(?!\n)/g, '\n');
 }
 
 /** The body loses the line break after a directive, as in any template. A header must not, or it would swallow what follows. */
@@ -70,7 +70,8 @@ export function readMessage(parts: readonly OutputPart[], file: string): Message
     const name = key.toLowerCase();
     if (Object.hasOwn(ADDRESS_FIELDS, name)) {
       const field = ADDRESS_FIELDS[name as keyof typeof ADDRESS_FIELDS];
-      addresses[field] = [...(addresses[field] ?? []), ...parseAddressList(value, fill, `${file}, ${key}`)];
+      addresses[field] ??= [];
+      for (const address of parseAddressList(value, fill, `${file}, ${key}`)) addresses[field].push(address);
     } else headers.push({ key, value: oneLine(fill(value.replace(/\r?\n[ \t]+/g, ' '))) });
   }
 

@@ -7,7 +7,7 @@ import { toList } from '../../core/values.ts';
 
 /** Editors, and the scaffold, write several times or several files in a row. */
 const SETTLE_MILLISECONDS = 80;
-const SETTINGS_FILE = /^(\.env|\.hzrc.*|hz\.config\..*|(package|tsconfig|routes)\.json)$/;
+const SETTINGS_FILE = /^(\.env|\.hzrc.*|hz\.config\..*|(package|tsconfig|routes)\.json)$/i;
 
 /** Tells when a project's code or settings have changed. Data that the app writes does not count. Gives a way to stop. */
 export async function watchProject(

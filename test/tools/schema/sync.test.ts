@@ -268,8 +268,11 @@ describe.each(DATABASES)('on $name', ({ create }) => {
       [1, 'Zoë; "Z"', 1.5, 1, '{"a": [1]}'],
       [2, '', null, 0, null],
     ]);
+    db.write('db/rates.csv', 'name;rate\na;1\nb;1,500\n');
+    await expect(db.sync(stages)).rejects.toThrow(/rates.csv:3: .*"1,500"/);
     db.write('db/rates.csv', 'name;rate\na;1\nb;1,5\n');
-    await expect(db.sync(stages)).rejects.toThrow(/rates.csv:3: .*"1,5"/);
+    await db.sync(stages);
+    expect(await db.values("SELECT CAST(rate AS real) FROM rates WHERE name = 'b'")).toEqual([[1.5]]);
   });
 
   test('rows past one batch all arrive, and a fault among them is placed', async () => {

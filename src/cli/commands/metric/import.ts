@@ -1,19 +1,9 @@
-import { HzError } from '../../../core/errors.ts';
 import { action, type Command, examples } from '../../command.ts';
 import { openMetric } from './options.ts';
 
 async function readDump(path: string): Promise<string> {
-  const { decodeText, MAX_TEXT_BYTES, readText } = await import('../../../core/text.ts');
-  if (path !== '-') return readText(path);
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of process.stdin) {
-    size += chunk.length;
-    if (size > MAX_TEXT_BYTES)
-      throw new HzError('file_too_large', 'The dump is larger than the limit of 256 MB.');
-    chunks.push(chunk);
-  }
-  return decodeText(Buffer.concat(chunks), 'stdin');
+  if (path !== '-') return (await import('../../../core/text.ts')).readText(path);
+  return (await import('../../../core/text-stream.ts')).readStreamText(process.stdin, 'stdin');
 }
 
 export function addImport(parent: Command): void {

@@ -39,9 +39,9 @@ export type CatalogSettings = Pick<
   'dir' | 'enableJsonFiles' | 'supportedLanguages' | 'fallbackLang'
 >;
 
-/** What stands before each key of a file. */
+/** What stands before each key of a file. macOS parts a name's accents from their letters, and code does not. */
 export function prefixOf(stem: string): string {
-  return stem === '' ? '' : `${stem.replaceAll('/', '.')}.`;
+  return stem === '' ? '' : `${stem.normalize().replaceAll('/', '.')}.`;
 }
 
 export function syntaxOf(path: string): Syntax | undefined {

@@ -93,9 +93,9 @@ class IniEditor {
     const isFlat = ends.size === 1 && ends.has('');
     const entries = new Map<string, string[]>([...ends.keys()].map((section) => [section, []]));
     for (const [key, text] of additions) {
-      const known = [...ends.keys()].filter((section) => section !== '' && key.startsWith(section));
+      const prefixes = [...key.matchAll(/\./g)].map(({ index }) => key.slice(0, index + 1));
       const fresh = isFlat ? '' : (/^[\w-]+\.(?=\S+$)/.exec(key)?.[0] ?? '');
-      const section = known.sort((a, b) => b.length - a.length)[0] ?? fresh;
+      const section = prefixes.findLast((prefix) => ends.has(prefix)) ?? fresh;
       append(entries, section, this.#entry(key.slice(section.length), text) + this.#newline);
     }
     if (!ends.has('')) ends.set('', this.#lines.length > 0 ? 0 : source.length);

@@ -1,4 +1,4 @@
-import { parseCsv } from '../../../core/csv/read.ts';
+import { parseCsv, trimPadding } from '../../../core/csv/read.ts';
 import { csvError } from '../../../core/csv/rows.ts';
 import { formatCsvRow, unescapeFormula } from '../../../core/csv/write.ts';
 import { findLanguage, isLanguage } from '../languages.ts';
@@ -33,7 +33,9 @@ export function readCsv(
   warn: (message: string) => void,
 ): Incoming[] {
   const isKey = (cell: string) => cell.trim().toLowerCase() === 'key';
-  const { columns, rows, line, separator } = parseCsv(text, name, { isHeader: (cells) => cells.some(isKey) });
+  const table = parseCsv(text, name, { isHeader: (cells) => cells.some(isKey) });
+  trimPadding(table, text);
+  const { columns, rows, line } = table;
   // A column such as "ref" has the shape of a language tag.
   const names = new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
   const isKnown = (column: string) => names.of(column.replace(/[-_].*/, '')) ?? findLanguage(column, known);
@@ -50,11 +52,6 @@ export function readCsv(
   });
   if (languages.length === 0) throw csvError(name, line, 'no column is named after a language, such as de');
 
-  // Spaces are part of a text, unless the header shows that they only pad the separators.
-  const isPadded = text
-    .split(/\r\n?|\n/, line)
-    .at(-1)
-    ?.includes(`${separator} `);
   const lines = new Map<string, number>();
   for (const row of rows) {
     const cell = row.cells[keyColumn] ?? '';
@@ -63,8 +60,7 @@ export function readCsv(
     if (lines.has(key)) throw csvError(name, row.line, `"${key}" is also on line ${lines.get(key)}`);
     lines.set(key, row.line);
     for (const { column, texts } of languages) {
-      const written = row.cells[column] ?? '';
-      const value = readCell(isPadded && !row.quoted?.includes(column) ? written.trim() : written);
+      const value = readCell(row.cells[column] ?? '');
       if (value !== '' || row.quoted?.includes(column)) texts.set(key, value);
     }
   }

@@ -15,7 +15,7 @@ import { php } from '../catalog/php.ts';
 import { planUpdate } from '../catalog/update.ts';
 import { findLanguage, isLanguage } from '../languages.ts';
 import type { Settings } from '../settings.ts';
-import { type Rewrite, readBytes } from '../text-file.ts';
+import { type Rewrite, readFileBytes } from '../text-file.ts';
 import { readCsv } from './csv.ts';
 import { type Format, formatOf } from './formats.ts';
 import { readPo } from './po.ts';
@@ -52,7 +52,7 @@ function deliveryOf(model: Catalog, name: string): Delivery {
 
 /** PO and XML files declare their own encoding. */
 function decode(path: string, name: string, encoding: string | undefined): string {
-  const bytes = readBytes(path);
+  const bytes = readFileBytes(path);
   const start = bytes.toString('latin1', 0, 4000);
   const declared = /^<\?xml[^>]*encoding=["']([\w-]+)|^"Content-Type:[^\n]*charset=(?!CHARSET)([\w-]+)/m.exec(
     start,

@@ -3,8 +3,9 @@ import { dirname, join, sep } from 'node:path';
 import type Ignore from 'ignore';
 import { UsageError } from '../../../core/errors.ts';
 import { displayPath } from '../../../core/files.ts';
+import { readGitignore } from '../../../core/gitignore.ts';
 import { requirePackage } from '../../../core/require.ts';
-import { readText, unreadable } from '../../../core/text.ts';
+import { unreadable } from '../../../core/text.ts';
 import { compareText } from '../../../core/values.ts';
 import type { Settings } from '../settings.ts';
 
@@ -26,7 +27,7 @@ function layerOf(folder: string, patterns: string | readonly string[]): Layer {
 
 function withGitignore(layers: readonly Layer[], folder: string): readonly Layer[] {
   const path = join(folder, '.gitignore');
-  return existsSync(path) ? [layerOf(folder, readText(path, { encoding: 'utf-8' })), ...layers] : layers;
+  return existsSync(path) ? [layerOf(folder, readGitignore(path).text), ...layers] : layers;
 }
 
 /** The innermost layer that has an opinion decides. */

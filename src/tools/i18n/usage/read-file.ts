@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
+import { positionFinder } from '../../../core/positions.ts';
 import type { Role, Settings } from '../settings.ts';
-import { positionFinder } from '../text-file.ts';
 import { guessCalls, guessPageCalls, namesPattern } from './guess.ts';
 import { findKeepComments } from './keep.ts';
 import { readSvelte } from './markup/svelte.ts';

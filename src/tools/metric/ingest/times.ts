@@ -117,6 +117,8 @@ export class TimeReader {
     if (first === second) return 'dmy';
     const telling = /(?<![\d/-])(?:(1[3-9]|[23]\d)[/-]\d\d?|\d\d?[/-](?:1[3-9]|[23]\d))[/-]\d\d/;
     const evidence = telling.exec(text) ?? telling.exec(this.surroundings);
+    // If bad rows are skipped, each of them would search the same piece again.
+    this.surroundings = '';
     if (!evidence)
       throw badTime(text, 'could have the day or the month first', 'Pass --dates dmy or --dates mdy.');
     this.#style = evidence[1] ? 'dmy' : 'mdy';

@@ -4,7 +4,7 @@ import type * as GetTsconfig from 'get-tsconfig';
 import type { Node } from 'oxc-parser';
 import { moduleAt } from '../../../core/modules.ts';
 import { requirePackage } from '../../../core/require.ts';
-import { readText } from '../../../core/text.ts';
+import { normalizeNewlines, readText } from '../../../core/text.ts';
 import { findTsconfig } from '../../../core/transpile.ts';
 import { Reference } from './facts.ts';
 import { type Binding, SourceModule, unwrap } from './source-module.ts';
@@ -12,6 +12,10 @@ import { type Binding, SourceModule, unwrap } from './source-module.ts';
 const MAX_SOURCE_BYTES = 4 * 1024 * 1024;
 /** Far more than real code needs; it ends imports and constants that go round in a circle. */
 const MAX_STEPS = 50;
+
+function readSource(path: string, name: string): string {
+  return normalizeNewlines(readText(path, { name, maxBytes: MAX_SOURCE_BYTES }));
+}
 
 export interface Located {
   module: SourceModule;
@@ -45,7 +49,7 @@ export class Sources {
     const hash = createHash('sha256').update(JSON.stringify(facts));
     for (const name of [...names, 'tsconfig.json']) {
       // A checkout with other line ends holds the same routes.
-      hash.update(`\0${this.#textOf(resolve(this.root, name))?.replaceAll('\r\n', '\n')}`);
+      hash.update(`\0${this.#textOf(resolve(this.root, name))}`);
     }
     return hash.digest('hex');
   }
@@ -53,7 +57,7 @@ export class Sources {
   /** A file's text as it was parsed, or else as it is now. Nothing if it cannot be read. */
   #textOf(path: string): string | undefined {
     try {
-      return this.#modules.get(path)?.text ?? readText(path);
+      return this.#modules.get(path)?.text ?? readSource(path, path);
     } catch {
       return undefined;
     }
@@ -63,7 +67,7 @@ export class Sources {
     let module = this.#modules.get(path);
     if (!module) {
       const name = this.nameOf(path);
-      module = new SourceModule(path, name, readText(path, { name, maxBytes: MAX_SOURCE_BYTES }));
+      module = new SourceModule(path, name, readSource(path, name));
       this.#modules.set(path, module);
     }
     return module;

@@ -1,9 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../../../core/config/config.ts';
 import { HzError } from '../../../core/errors.ts';
 import { stateFolder, writeFileAtomic } from '../../../core/files.ts';
-import { normalizeNewlines } from '../../../core/text.ts';
+import { normalizeNewlines, readText } from '../../../core/text.ts';
 import { builtTablePath, formatBuiltTable } from '../built.ts';
 import { readSources, requireDistinctRules, tabulate } from '../load.ts';
 import { formatUrlModule, GENERATED } from './url-module.ts';
@@ -24,7 +24,7 @@ export async function buildRoutes(
     },
     { path: join(settings.out, 'url.ts'), content: formatUrlModule(table), mark: GENERATED },
   ].map(({ path, content, mark }) => {
-    const current = existsSync(path) ? normalizeNewlines(readFileSync(path, 'utf8')) : undefined;
+    const current = existsSync(path) ? normalizeNewlines(readText(path)) : undefined;
     if (current && !current.includes(mark)) {
       throw new HzError('file_exists', `${path} was not written by hz.`, {
         hint: 'Move it, or change router.out.',

@@ -1,10 +1,10 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Config } from '../../../core/config/config.ts';
 import { HzError, messageOf } from '../../../core/errors.ts';
 import { displayPath, writeFileAtomic } from '../../../core/files.ts';
 import { Loader } from '../../../core/loader.ts';
-import { decodeText, encodeLike } from '../../../core/text.ts';
+import { encodeLike, readToEdit } from '../../../core/text.ts';
 import { withoutLayers } from '../controllers/files.ts';
 import { readSources } from '../load.ts';
 import { describeRoute, methodsOf, type Route } from '../route.ts';
@@ -147,7 +147,7 @@ function controllerFolder(loader: Loader, { segments }: Blueprint): string {
 
 /** Changes a file's text, and keeps its encoding and byte-order mark. */
 function edit(path: string, change: (text: string) => string): PlannedFile {
-  if (!existsSync(path)) return { path, action: 'create', content: change('') };
-  const bytes = readFileSync(path);
-  return { path, action: 'update', content: encodeLike(bytes, change(decodeText(bytes, displayPath(path)))) };
+  const { bytes, text } = readToEdit(path, { name: displayPath(path) });
+  if (!bytes) return { path, action: 'create', content: change('') };
+  return { path, action: 'update', content: encodeLike(bytes, change(text)) };
 }

@@ -1,3 +1,4 @@
+import { MODULE_EXTENSIONS, moduleName } from '../../../core/loader.ts';
 import type { Catalog, Exported } from '../controllers/catalog.ts';
 import type { Problem, RouterType } from '../route.ts';
 import type { Declaration } from './assemble.ts';
@@ -39,4 +40,16 @@ export function misplacedRoutes(catalog: Catalog): Problem[] {
       source,
     })),
   );
+}
+
+/** Neither Node nor TypeScript takes `Posts.TS` for a module. */
+export function unreadControllers({ loader, sources }: Catalog): Problem[] {
+  return loader
+    .list('controller', { extensions: MODULE_EXTENSIONS })
+    .filter(({ name }) => !moduleName(name) && moduleName(name.toLowerCase()) && /\.[A-Z]+$/.test(name))
+    .map(({ path }) => ({
+      kind: 'unreachable',
+      message: 'This file is not read, because its ending is in capitals. Rename it.',
+      source: `${sources.nameOf(path)}:1`,
+    }));
 }

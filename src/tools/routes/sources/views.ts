@@ -46,7 +46,7 @@ export function readViewRoutes({ catalog, settings }: Assembler, routes: readonl
   for (const layer of layers) {
     for (const file of files.filter(({ name }) => name.startsWith(layer))) {
       const view = file.name.slice(layer.length);
-      const segmentsOf = (name: string) => name.replace(/\.html?$/, '').split('/');
+      const segmentsOf = (name: string) => name.replace(/\.html?$/i, '').split('/');
       const segments = segmentsOf(view);
       const spellings = layers
         .filter((other) => file.name.startsWith(other))

@@ -1,6 +1,8 @@
 import { badMigration, checksumOf, type MigrationContent, type Script } from './migration.ts';
 
 const MARKER = /^[ \t]*--[ \t]*migrate:(up|down)\b(.*)$/gim;
+/** An unclosed one is captured, so that each of its own openings does not search to the end again. */
+const COMMENT = /--[^\n]*|\/\*.*?\*\/|(\/\*.*)/gs;
 const ALLOW = /^[ \t]*(?:--|\/\/)[ \t]*hz:allow[ \t]+(.*)\n?/gm;
 
 /** The findings named in `hz:allow` comments, and a checksum that adding one does not change. */
@@ -22,7 +24,7 @@ export function parseSqlMigration(text: string, name: string): MigrationContent 
       'Start one with `hz new "comment" --sql`.',
     );
   }
-  const preamble = text.slice(0, markers[0]?.index).replace(/--[^\n]*|\/\*.*?\*\//gs, '');
+  const preamble = text.slice(0, markers[0]?.index).replace(COMMENT, '$1');
   if (preamble.trim())
     throw badMigration(`${name}: there is SQL before "-- migrate:up", which would never run.`);
 

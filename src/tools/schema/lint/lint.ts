@@ -1,6 +1,6 @@
 import { displayPath } from '../../../core/files.ts';
-import { jsonLineOf } from '../../../core/json.ts';
-import { readText } from '../../../core/text.ts';
+import { jsonLines } from '../../../core/json.ts';
+import { positionAt, readText } from '../../../core/text.ts';
 import { suggest } from '../../../core/words.ts';
 import { badMigration, type Migration } from '../files/migration.ts';
 import type { Session } from '../model/dialect.ts';
@@ -101,13 +101,14 @@ async function inspectInOneShadow(
 function toFindings(migration: Migration, hazards: PlacedHazard[]): Finding[] {
   const name = displayPath(migration.path);
   const distinct = new Map(hazards.map((hazard) => [`${hazard.rule} ${hazard.message}`, hazard]));
+  const lineOfAction = actionLines(migration);
   const findings = [...distinct.values()].map(({ rule, message, safeWay, place }): Finding => {
     const [, line, action = null] = /^(?::(\d+)|, (.*))?$/s.exec(place.slice(name.length)) ?? [];
     const allowed = migration.allow.includes(rule);
     return {
       rule,
       file: migration.path,
-      line: line ? Number(line) : lineOfAction(migration, action),
+      line: line ? Number(line) : lineOfAction(action),
       action,
       message,
       safeWay,
@@ -117,13 +118,19 @@ function toFindings(migration: Migration, hazards: PlacedHazard[]): Finding[] {
   return findings.sort((a, b) => a.line - b.line);
 }
 
-function lineOfAction({ path }: Migration, action: string | null): number {
-  const [, direction, index] = /^(up|down)(?:\[(\d+)\])?/.exec(action ?? '') ?? [];
-  if (!direction) return 1;
-  const text = readText(path);
-  if (index !== undefined) return jsonLineOf(text, [direction, Number(index)]) ?? 1;
-  return (
-    text.split('\n').findIndex((line) => new RegExp(`\\b(function|const) ${direction}\\b`).test(line)) + 1 ||
-    1
-  );
+/** The file is read once, and only if a finding needs it. */
+function actionLines({ path }: Migration): (action: string | null) => number {
+  let text: string | undefined;
+  let lineAt: ReturnType<typeof jsonLines> | undefined;
+  return (action) => {
+    const [, direction, index] = /^(up|down)(?:\[(\d+)\])?/.exec(action ?? '') ?? [];
+    if (!direction) return 1;
+    text ??= readText(path);
+    if (index === undefined) {
+      const start = text.search(new RegExp(`\\b(function|const) ${direction}\\b`));
+      return positionAt(text, start).line;
+    }
+    lineAt ??= jsonLines(text);
+    return lineAt([direction, Number(index)]) ?? 1;
+  };
 }

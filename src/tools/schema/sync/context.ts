@@ -24,8 +24,15 @@ export interface Context {
 
 /** The one of that name, or else the only one that differs in letter case. */
 function named<T>(name: string, items: T[], nameOf: (item: T) => string): T | undefined {
-  const alike = items.filter((item) => nameOf(item).toLowerCase() === name.toLowerCase());
-  return alike.length === 1 ? alike[0] : alike.find((item) => nameOf(item) === name);
+  const asIs = (text: string) => text;
+  const inLowerCase = (text: string) => text.toLowerCase();
+  const withUnderscores = (text: string) => text.normalize().toLowerCase().replace(/\s+/g, '_');
+  for (const fold of [asIs, inLowerCase, withUnderscores]) {
+    const wanted = fold(name);
+    const alike = items.filter((item) => fold(nameOf(item)) === wanted);
+    if (alike.length === 1) return alike[0];
+  }
+  return undefined;
 }
 
 export async function findRelation(

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { dirname, relative, resolve, sep } from 'node:path';
 import * as v from 'valibot';
 import { HzError } from '../../../core/errors.ts';
-import { displayPath } from '../../../core/files.ts';
+import { asSaved, displayPath } from '../../../core/files.ts';
 import { parseJson } from '../../../core/json.ts';
 import { normalizeNewlines, readText } from '../../../core/text.ts';
 import { validate } from '../../../core/validate.ts';
@@ -77,7 +77,7 @@ function parseStages(text: string, name: string, folder: string, source: string)
     if (mistake) throw fail(mistake);
     if (typeof stage.rows !== 'string') return { ...stage, place };
 
-    const path = resolve(folder, stage.rows);
+    const path = asSaved(resolve(folder, stage.rows));
     const csv = { name: displayPath(path), text: readText(path, { name: displayPath(path) }) };
     hash.update('\0').update(normalizeNewlines(csv.text));
     return { ...stage, place, csv };

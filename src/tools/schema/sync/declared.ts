@@ -1,8 +1,9 @@
-import { parseCsv } from '../../../core/csv/read.ts';
+import { parseCsv, trimPadding } from '../../../core/csv/read.ts';
 import { isBlank } from '../../../core/csv/rows.ts';
 import type { Column, Relation } from '../catalog/relation.ts';
 import { placed, writableColumn } from './context.ts';
 import type { Stage } from './data-file.ts';
+import { respell } from './sheet-spellings.ts';
 import { DataError, type Fields, type Value } from './values.ts';
 
 /** The rows of a stage, from JSON or CSV alike. */
@@ -17,6 +18,7 @@ export interface Declared {
 
 function fromCsv({ name, text }: { name: string; text: string }, table: Relation): Declared {
   const csv = parseCsv(text, name);
+  trimPadding(csv, text);
   let columns: Column[];
   try {
     columns = csv.columns.map((header) => writableColumn(table, header));
@@ -25,6 +27,7 @@ function fromCsv({ name, text }: { name: string; text: string }, table: Relation
   } catch (error) {
     throw placed(error, `${name}:${csv.line}`);
   }
+  respell(csv.rows, columns, name);
   const rows = csv.rows.map(({ cells, quoted }) => {
     if (!cells.some(isBlank)) return cells;
     return cells.map((cell, index) => {

@@ -28,7 +28,7 @@ export type Value = null | boolean | number | string | Digits | JsonText | Value
 export type Fields = Record<string, Value>;
 
 export const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?$/;
-const DECIMAL = /^[-+]?(?=\.?\d)(\d*)\.?(\d*)(?:e([-+]?\d+))?$/i;
+const DECIMAL = /^[-+]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?$/i;
 
 export function exactNumber(source: string): number | Digits {
   const value = Number(source);

@@ -1,10 +1,9 @@
-import { readFileSync } from 'node:fs';
 import type * as Jsonc from 'jsonc-parser';
 import { UsageError } from '../../../core/errors.ts';
 import { displayPath, writeFileAtomic } from '../../../core/files.ts';
 import { parseJson } from '../../../core/json.ts';
 import { requirePackage } from '../../../core/require.ts';
-import { decodeText, encodeLike } from '../../../core/text.ts';
+import { encodeLike, readToEdit } from '../../../core/text.ts';
 import { canonicalJson } from '../../../core/values.ts';
 import { suggest } from '../../../core/words.ts';
 import type { Policy } from './policy.ts';
@@ -61,9 +60,8 @@ function changedRole(rbac: Rbac, name: string, change: RoleChange): Role | undef
 export function planRoleChange(path: string, name: string, change: RoleChange): RolePlan {
   const before = readPolicyFile(path);
   const role = changedRole(before, name, change);
-  const bytes = readFileSync(path);
   const shown = displayPath(path);
-  const text = decodeText(bytes, shown);
+  const { bytes, text } = readToEdit(path, { name: shown });
 
   const jsonc: typeof Jsonc = requirePackage('jsonc-parser');
   const margin = /^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ';

@@ -1,10 +1,10 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import type { Config } from '../../../core/config/config.ts';
 import { HzError, messageOf, UsageError } from '../../../core/errors.ts';
 import { displayPath, writeFileAtomic } from '../../../core/files.ts';
-import { decodeText, encodeLike } from '../../../core/text.ts';
+import { encodeLike, MAX_SETTINGS_BYTES, readToEdit } from '../../../core/text.ts';
 import { isRecord } from '../../../core/values.ts';
 import { suggest } from '../../../core/words.ts';
 import { ALGORITHMS, type Algorithm, readAuthSettings } from '../settings.ts';
@@ -55,8 +55,7 @@ function createPrivately(path: string, text: string): void {
 }
 
 function addToDotenv(path: string, secret: string, dryRun: boolean): void {
-  const bytes = existsSync(path) ? readFileSync(path) : undefined;
-  const text = bytes ? decodeText(bytes, displayPath(path)) : '';
+  const { bytes, text } = readToEdit(path, { name: displayPath(path), maxBytes: MAX_SETTINGS_BYTES });
   const line = `HZ_SECRET=${secret}`;
   const filled = text.replace(/^HZ_SECRET=(""|'')?[ \t]*$/m, line);
   if (/^\s*(export\s+)?HZ_SECRET\b/m.test(filled.replace(line, '')))

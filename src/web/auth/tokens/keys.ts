@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Config, configError } from '../../../core/config/config.ts';
 import { checkSecret, deriveKey, requireSecret } from '../../../core/secret.ts';
-import { readText } from '../../../core/text.ts';
+import { normalizeNewlines, readText } from '../../../core/text.ts';
 import type { Algorithm, AuthSettings } from '../settings.ts';
 
 const MIN_RSA_BITS = 2048;
@@ -84,7 +84,7 @@ function loadKeyPairs(settings: AuthSettings, config: Config): Keys {
     // Environment variables often hold a key on one line.
     const pem = value.includes('-----BEGIN')
       ? value.replaceAll('\\n', '\n')
-      : readKeyFile(value, name, config);
+      : normalizeNewlines(readKeyFile(value, name, config));
     let key: KeyObject;
     try {
       key = parse(pem);

@@ -101,7 +101,7 @@ export function readDefinition(loader: Loader, name: string): Reading {
   checkConditions(source, reader, located.place);
   if (source.problems.length > 0) return { source };
 
-  const plainName = name.replace(/\.json$/, '');
+  const plainName = name.replace(/\.json$/i, '');
   const title = spec.name ?? labelFor(plainName.replace(/.*[\\/]/, ''));
   const { fingerprint } = source;
   return {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import * as v from 'valibot';
 import { HzError, UsageError } from '../../../core/errors.ts';
 import { displayPath } from '../../../core/files.ts';
-import { jsonLineOf, parseJson } from '../../../core/json.ts';
+import { jsonLines, parseJson } from '../../../core/json.ts';
 import type { Loader } from '../../../core/loader.ts';
 import { readText } from '../../../core/text.ts';
 import { validate } from '../../../core/validate.ts';
@@ -57,7 +57,7 @@ export function formNames(loader: Loader): string[] {
 }
 
 function findFile(loader: Loader, name: string): string | undefined {
-  return loader.find('form', name.endsWith('.json') ? name : `${name}.json`);
+  return loader.find('form', /\.json$/i.test(name) ? name : `${name}.json`);
 }
 
 export function findForm(loader: Loader, name: string): string {
@@ -88,7 +88,7 @@ export class Source {
 
   report({ file, text, path }: Place, message: string): undefined {
     if (this.problems.length >= MAX_PROBLEMS) return;
-    this.problems.push({ file, line: jsonLineOf(text, [...path]) ?? 1, message });
+    this.problems.push({ file, line: jsonLines(text)([...path]) ?? 1, message });
   }
 
   /** The value as `schema` reads it, or nothing once the problem is reported. */

@@ -1,4 +1,4 @@
-import { lastIndexUpTo } from '../../text-file.ts';
+import { lastIndexUpTo } from '../../../../core/positions.ts';
 import type { Code } from '../script/module.ts';
 import { SourceError } from '../source-error.ts';
 import type { Span } from '../usage.ts';
