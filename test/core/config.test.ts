@@ -123,3 +123,10 @@ test.each([
   expect(code).toBeGreaterThan(0);
   expect(stdout + stderr).not.toMatch(/secret|sec\/ret/);
 });
+
+test("options in a SQLite URL do not become part of the file's name", () => {
+  const { root } = project({});
+  for (const url of ['file:./dev.db?connection_limit=1', 'sqlite:app.db?mode=ro']) {
+    expect(() => parseDatabaseUrl(url, root, 'The URL')).toThrow('has options after "?"');
+  }
+});

@@ -46,6 +46,7 @@ function ignoreIdleError(): void {}
 
 /** pg reads `sslmode` its own way and never falls back, so libpq's rules are applied here. */
 async function negotiate(target: PostgresTarget): Promise<{ client: Pg.Client; config: Pg.ClientConfig }> {
+  refuseUnreadAddress(target.parameters);
   const parameters = withEnvironment(target.parameters);
   const base = clientConfig(parameters);
   let failure: unknown;
@@ -69,6 +70,27 @@ async function negotiate(target: PostgresTarget): Promise<{ client: Pg.Client; c
     {
       hint: 'Check that the server runs, and the address and credentials in the URL or the configuration.',
       cause: failure,
+    },
+  );
+}
+
+/** pg knows none of these, and would reach the default server or database in place of the one that is meant. */
+function refuseUnreadAddress({ host, dbname, service, hostaddr, database }: PostgresParameters): void {
+  const { PGSERVICE, PGHOSTADDR, PGHOST } = process.env;
+  const unread = {
+    service: !(host && dbname) && service,
+    PGSERVICE: !(host && dbname) && PGSERVICE,
+    hostaddr: !host && hostaddr,
+    PGHOSTADDR: !(host || PGHOST) && PGHOSTADDR,
+    database: !dbname && database,
+  };
+  const [name] = Object.entries(unread).find(([, value]) => value) ?? [];
+  if (name === undefined) return;
+  throw new UsageError(
+    'bad_database_url',
+    `hz does not read ${name}, so it cannot tell which database is meant.`,
+    {
+      hint: 'Name the host and the database, as in postgres://user@host/database.',
     },
   );
 }

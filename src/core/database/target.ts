@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { UsageError } from '../errors.ts';
@@ -50,6 +51,16 @@ export function parseDatabaseUrl(url: string, root: string, source: string): Dat
   if (/^file:\/\//i.test(text)) return sqliteTarget(fileURLToPath(text), root);
 
   const path = /^(?:sqlite3?|file):(?:\/\/)?(.+)$/is.exec(text)?.[1];
+  // Other tools read options there. As part of the name they would make a new, empty database beside the real one.
+  if (path && /\?\w+=/.test(path) && !existsSync(resolve(root, path))) {
+    throw new UsageError(
+      'bad_database_url',
+      `${source} has options after "?", which hz does not take for SQLite.`,
+      {
+        hint: 'Give only the path, as in sqlite:db/app.sqlite.',
+      },
+    );
+  }
   // In sqlite:///C:/app.sqlite, the last slash before the drive is the URL's and not the path's.
   if (path) return sqliteTarget(sep === '\\' ? path.replace(/^\/(?=[a-z]:)/i, '') : path, root);
   throw new UsageError('bad_database_url', `${source} is not a PostgreSQL or SQLite URL.`, {
