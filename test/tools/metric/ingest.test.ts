@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { until } from '../../support/project.ts';
 import { created, T, totalOf, valuesOf } from './support.ts';
 
@@ -154,4 +154,39 @@ test('a stream is stored as it comes, and a refused row ends it with what was ke
     hint: expect.stringContaining('Stored before that: 2 rows.'),
   });
   expect(totalOf(metric.fetch('hits'))).toBe(6);
+});
+
+const hourly = () => created({ cpu: 'GAUGE' }, { tick: 3600 });
+
+test.each([
+  ['Time (UTC),cpu\n2024-01-12 08:00,1'],
+  ['"Date Time, GMT-05:00",cpu\n"Jan 12, 2024 3:00 AM",1'],
+  ['Date (UTC+5:30),Time (UTC+5:30),cpu\n2024-01-12,13:30,1'],
+  ['time,cpu\nFri 12/01/2024 08:00,1', { timezone: 'UTC', dates: 'dmy' }],
+  ['Time,Date,cpu\n08:00,12/01/2024,1', { timezone: 'UTC', dates: 'dmy' }],
+  ['{"time_utc": "2024-01-12 08:00", "cpu": 1}'],
+  ['Time (GMT+2),cpu\n2024-01-12 09:00,1', { timezone: 'Europe/Berlin' }],
+  ['time,cpu\n202401120800,1', { timezone: 'UTC' }],
+  ['time,cpu\n12 Jan 2024 09:00 +0100,1', { timezone: 'Asia/Tokyo' }],
+])('%j is at 08:00 UTC', async (text, options = { timezone: undefined }) => {
+  vi.stubEnv('TZ', 'Asia/Tokyo');
+  onTestFinished(() => vi.unstubAllEnvs());
+  const metric = hourly();
+  await ingest(metric, text, options);
+  expect(metric.export('csv')).toBe('time,cpu\n2024-01-12T08:00:00Z,1\n');
+});
+
+test.each([
+  ['with AM', ['12:00', '1:00', '1:00', '2:00'].map((time, index) => `11/2/2025 ${time} AM,${index}`)],
+  ['newest first', ['00', '01', '01', '02'].map((hour, index) => `2025-11-02 ${hour}:00,${index}`).reverse()],
+])('the repeated hour is told apart %s', async (_, rows) => {
+  const metric = hourly();
+  await ingest(metric, ['time,cpu', ...rows].join('\n'), { timezone: 'America/New_York', dates: 'mdy' });
+  const expected = [0, 1, 2, 3].map((index) => `2025-11-02T0${4 + index}:00:00Z,${index}\n`);
+  expect(metric.export('csv')).toBe(`time,cpu\n${expected.join('')}`);
+});
+
+test('two keys of an object may not name one source', async () => {
+  const line = `{"time": ${A}, "cpu (min)": 1, "cpu (max)": 9}`;
+  await expect(ingest(hourly(), line)).rejects.toThrow('in.csv:1: Two keys name the source "cpu"');
 });

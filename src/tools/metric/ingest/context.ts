@@ -27,7 +27,7 @@ export interface TextReader {
 const TIME_NAMES = /^(time_?stamp|date_?time|time|date|ts|epoch|at|when|t)(_\w+)?$/;
 
 /** "CPU load (%)" is `cpu_load`. */
-function simplify(label: string): string {
+export function simplify(label: string): string {
   const bare = label.slice(0, 200).replace(/[([].*$/s, '');
   const words = bare
     .normalize()

@@ -1,7 +1,20 @@
 import { type CsvHandler, type CsvHeader, CsvReader, type CsvRow } from '../../../core/csv/read.ts';
 import { codeOf, HzError, messageOf } from '../../../core/errors.ts';
-import { type Context, findSource, findTimeLabel, leaveOut, locate, type TextReader } from './context.ts';
+import {
+  type Context,
+  findSource,
+  findTimeLabel,
+  leaveOut,
+  locate,
+  simplify,
+  type TextReader,
+} from './context.ts';
 import { plainLineReader, SKIPPED_COLUMN, TIME_COLUMN } from './plain-lines.ts';
+
+/** Which half of a time a column may hold, as "Date" and "Time (UTC)" do. */
+function partOf(label: string): string | undefined {
+  return /^(date|time)(_utc|_gmt)?$/.exec(simplify(label))?.[1];
+}
 
 /** For each column, the index of its source, or a marker. */
 function mapColumns(context: Context, columns: string[]): number[] {
@@ -15,7 +28,8 @@ function mapColumns(context: Context, columns: string[]): number[] {
   const others = columns.filter((_, column) => targets[column] === SKIPPED_COLUMN);
   const timeLabel = findTimeLabel(others) ?? others[0];
   if (timeLabel === undefined) throw new HzError('bad_csv', 'The header has no column for the time.');
-  const isSplit = ['date', 'time'].every((part) => others.some((label) => label.toLowerCase() === part));
+  const halves = ['date', 'time'].map((part) => others.find((label) => partOf(label) === part));
+  const timeLabels = halves.includes(undefined) ? [timeLabel] : halves;
 
   columns.forEach((label, column) => {
     const target = targets[column] ?? SKIPPED_COLUMN;
@@ -23,8 +37,10 @@ function mapColumns(context: Context, columns: string[]): number[] {
       throw new HzError('bad_csv', `Two columns name the source "${names[target]}".`);
     }
     if (target >= 0) return;
-    if (isSplit ? /^(date|time)$/i.test(label) : columns.indexOf(timeLabel) === column)
+    if (timeLabels.includes(label) && columns.indexOf(label) === column) {
       targets[column] = TIME_COLUMN;
+      context.times.noteLabel(label);
+    }
     // Data frames write their row numbers in a first column that has no name.
     else if (label !== '' || column > 0) leaveOut(context, label);
   });

@@ -101,7 +101,14 @@ export class JsonLinesReader implements TextReader {
       );
     }
     for (const key of others) if (key !== timeKey) leaveOut(this.#context, key);
-    const shape = { timeKey, sources: mapped.filter(([, source]) => source >= 0) };
+    const sources = mapped.filter(([, source]) => source >= 0);
+    const twice = sources.find(
+      ([, source], index) => sources.findIndex((other) => other[1] === source) < index,
+    );
+    if (twice)
+      throw new HzError('bad_json', `Two keys name the source "${this.#context.batch.names[twice[1]]}".`);
+    this.#context.times.noteLabel(timeKey);
+    const shape = { timeKey, sources };
     if (this.#shapes.size < MAX_REMEMBERED_SHAPES) this.#shapes.set(signature, shape);
     return shape;
   }

@@ -1,6 +1,6 @@
 import { HzError, messageOf } from '../../../core/errors.ts';
 import { parseWhen } from '../../../core/time/phrase.ts';
-import { DAY, fromWallTime, timeZone, toWallTime, type Zone } from '../../../core/time/zone.ts';
+import { DAY, fixedZone, fromWallTime, timeZone, toWallTime, type Zone } from '../../../core/time/zone.ts';
 import { epochSeconds } from '../time.ts';
 import { plainNumber, shorten } from './numbers.ts';
 
@@ -8,8 +8,10 @@ import { plainNumber, shorten } from './numbers.ts';
 export type DateStyle = 'dmy' | 'mdy' | 'serial' | 'epoch';
 
 const ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(Z|[+-]\d\d:[0-5]\d)?$/;
-const SHORT_DATE = /^(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)(?!\d),?(.*)$/s;
-const COMPACT_DATE = /^20\d\d(0[1-9]|1[0-2])[0-3]\d(\d{6})?$/;
+/** A time or a weekday may stand before it, but there 08.30.00 is no date. */
+const SHORT_DATE = /(?:^|(?<=\s)(?!\d+\.\d+\.\d\d(?!\d)))(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)(?!\d),?/;
+const COMPACT_DATE = /^20\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?$/;
+const ZONE_IN_LABEL = /(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:([+-])(\d\d?):?(\d\d)?)?/i;
 /** A spreadsheet's numbers for 1970-01-01, and for the years from 2000 to 2100. */
 const SERIAL = { epoch: 25_569, least: 36_526, most: 73_051 };
 /** Phrases start from here, so that one which names no year gives itself away. */
@@ -27,7 +29,7 @@ export class TimeReader {
   /** The piece of input that is being read, in which a later date may settle the order of day and month. */
   surroundings = '';
   readonly #timezone: string | undefined;
-  readonly #zone: Zone;
+  #zone: Zone;
   #style: DateStyle | undefined;
   #previous = Number.NaN;
   #stride = 0;
@@ -37,6 +39,14 @@ export class TimeReader {
     this.#zone = timeZone(timezone);
     this.#style = style;
     this.takesEpochs = style === 'epoch';
+  }
+
+  /** Unless the caller chose a zone, a label such as "Time (UTC)" or "Date, GMT-05:00" does. */
+  noteLabel(label: string): void {
+    const match = ZONE_IN_LABEL.exec(label);
+    if (!match || this.#timezone !== undefined) return;
+    const [, sign, hours = 0, minutes = 0] = match;
+    this.#zone = fixedZone((sign === '-' ? -1 : 1) * (Number(hours) * HOUR + Number(minutes) * 60_000));
   }
 
   read(cell: string): number {
@@ -88,28 +98,30 @@ export class TimeReader {
     const spelled = this.#yearFirst(text) ?? text;
     const iso = this.#readIso(spelled);
     if (!Number.isNaN(iso)) return iso;
+    const phrase = /^\d{12,14}$/.test(spelled)
+      ? `${spelled.slice(0, 8)}T${spelled.slice(8).padEnd(6, '0')}`
+      : spelled;
+    const readIn = (timezone: string) => parseWhen(phrase, { timezone, now: LONG_AGO });
     let instant: number;
     try {
-      instant = parseWhen(spelled.replace(/^(\d{8})(\d{6})$/, '$1T$2'), {
-        timezone: this.#timezone,
-        now: LONG_AGO,
-      });
+      instant = readIn('UTC');
     } catch (cause) {
       const hint = 'Write an epoch, or a date such as 2026-07-01 08:30. --skip-bad leaves such rows out.';
       throw new HzError('bad_time', messageOf(cause), { hint, cause });
     }
     if (instant < LONG_AGO + 500 * 365 * DAY)
       throw badTime(text, 'names no full date', 'Give the year, month and day.');
-    return instant;
+    const namesZone = readIn('Etc/GMT-1') === instant;
+    return namesZone ? instant : this.#fromWall(instant);
   }
 
   #yearFirst(text: string): string | undefined {
-    const [, first = '', mark, second = '', year = '', rest] = SHORT_DATE.exec(text) ?? [];
-    if (rest === undefined) return undefined;
+    const [date, first = '', mark, second = '', year = ''] = SHORT_DATE.exec(text) ?? [];
+    if (date === undefined) return undefined;
     const order =
       mark === '.' && this.#style !== 'mdy' ? 'dmy' : this.#order(text, Number(first), Number(second));
     const [day, month] = order === 'dmy' ? [first, second] : [second, first];
-    return `${year.padStart(4, '20')}-${month.padStart(2, '0')}-${day.padStart(2, '0')}${rest}`;
+    return text.replace(date, `${year.padStart(4, '20')}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`);
   }
 
   #order(text: string, first: number, second: number): DateStyle {
@@ -129,8 +141,11 @@ export class TimeReader {
   #fromWall(wall: number): number {
     const first = fromWallTime(wall, this.#zone);
     const wentBack = first < this.#previous || (first === this.#previous && this.#stride >= HOUR);
-    const second = wentBack && this.#stride > 0 ? wall - this.#zone.offsetAt(wall + DAY) : first;
-    const instant = second > first && toWallTime(second, this.#zone) === wall ? second : first;
+    const second = wentBack ? wall - this.#zone.offsetAt(wall + DAY) : first;
+    // Rows that run from the newest meet the second pass first.
+    const fitsOrder =
+      this.#stride > 0 || second < this.#previous || (second === this.#previous && this.#stride > -HOUR);
+    const instant = second > first && fitsOrder && toWallTime(second, this.#zone) === wall ? second : first;
     this.#stride = instant - this.#previous || this.#stride;
     this.#previous = instant;
     return instant;
