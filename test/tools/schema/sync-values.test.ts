@@ -149,6 +149,39 @@ describe('on SQLite', () => {
     }
   });
 
+  test('text that a column of an unknown type would store as another number is refused', async () => {
+    const db = await seeded(sqliteDatabase, 'CREATE TABLE t (s STRING)');
+    const stages = (...texts) => [{ table: 't', rows: texts.map((s) => ({ s })) }];
+    for (const text of ['007', '+4930', '12345678901234567890123', '1e999']) {
+      await expect(db.sync(stages(text))).rejects.toThrow('Make the column TEXT');
+    }
+    expect(await db.settle(stages('0', '9007199254740993', '0.5', '007 Bond'))).toEqual([4, 0, 0]);
+  });
+
+  test("a spreadsheet's totals and date numbers are not data", async () => {
+    const db = await seeded(sqliteDatabase, 'CREATE TABLE t (name TEXT, day DATE, at TIME, n NUMERIC)');
+    function sync(csv) {
+      db.write('db/t.csv', csv);
+      return db.sync([{ table: 't', truncate: true, rows: 't.csv' }]);
+    }
+    const refused = [
+      ['day,n\n45292,1', /t.csv:2: day: "45292" is a spreadsheet's number/],
+      ['at,n\n0.5,1', /spreadsheet's number/],
+      ['day,n\nTotal,1\n2024-01-01,2', /t.csv:2: day: "Total" is not a date/],
+      ['name,n\na,0.1\nb,0.2\nTOTAL:,0.3\n,', /t.csv:4: the last row is the sum/],
+      ['name;n\na;1,5\nb;2\nSumme;3,5', /the last row is the sum/],
+      ['```csv\nname,n\na,1\n```', /t.csv:4: the last row ends a Markdown block/],
+    ];
+    for (const [csv, message] of refused) await expect(sync(csv)).rejects.toThrow(message);
+    expect(await sync('name,n\nShell,1\nAral,2\nTotal,4')).toEqual([3, 0, 0]);
+    await sync('name,day,n\nShell,1704067200,1\nAral,2460310.5,2\n"Total",2024-01-01,3');
+    expect(await db.values('SELECT day FROM t ORDER BY n')).toEqual([
+      [1704067200],
+      [2460310.5],
+      ['2024-01-01'],
+    ]);
+  });
+
   test("keys follow the column's collation, and a change of case is still a change", async () => {
     const db = await seeded(
       sqliteDatabase,

@@ -3,6 +3,7 @@ import { isBlank } from '../../../core/csv/rows.ts';
 import type { Column, Relation } from '../catalog/relation.ts';
 import { placed, writableColumn } from './context.ts';
 import type { Stage } from './data-file.ts';
+import { refuseFooter } from './sheet-leftovers.ts';
 import { respell } from './sheet-spellings.ts';
 import { DataError, type Fields, type Value } from './values.ts';
 
@@ -26,6 +27,11 @@ function fromCsv({ name, text }: { name: string; text: string }, table: Relation
     if (twice) throw new DataError(`the header names ${twice.name} twice.`);
   } catch (error) {
     throw placed(error, `${name}:${csv.line}`);
+  }
+  try {
+    refuseFooter(csv.rows);
+  } catch (error) {
+    throw placed(error, `${name}:${csv.rows.at(-1)?.line}`);
   }
   respell(csv.rows, columns, name);
   const rows = csv.rows.map(({ cells, quoted }) => {

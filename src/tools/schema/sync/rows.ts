@@ -7,6 +7,7 @@ import { type Declared, declaredRows } from './declared.ts';
 import { Resolver } from './lookups.ts';
 import { Merge } from './merge.ts';
 import { Shapes } from './shapes.ts';
+import { refuseNonDate } from './sheet-leftovers.ts';
 import type { StagedRow } from './staging.ts';
 import { DataError, fromCell, type Value } from './values.ts';
 
@@ -31,6 +32,8 @@ function resolveRow(declared: Declared, number: number, refs: Row, resolver: Res
     if (refs[index] !== undefined || written === undefined) return refs[index];
     const value = resolver.resolve(written, place);
     if (value === undefined) isComplete = false;
+    // A variable or a lookup is not the spreadsheet's doing.
+    if (declared.isCsv && value === written && typeof value === 'string') refuseNonDate(column, value);
     return declared.isCsv && value !== undefined ? fromCell(column, value) : value;
   });
   if (!isComplete) return undefined;

@@ -39,6 +39,16 @@ function encodeNumber(column: Column, value: Value): Encoded {
   return float;
 }
 
+/** A type that SQLite does not know, such as STRING or UUID, stores text that looks like a number as one. */
+function refuseRespelling(column: Column, text: string): void {
+  const written = significance(text.trim());
+  if (!written || (/^-?[1-9]\d*$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text))) return;
+  const keepsDigits = significance(String(Number(text)))?.digits === written.digits;
+  if (keepsDigits && !/^\s*(\+|-?0\d)/.test(text)) return;
+  const problem = `would be stored as the number ${Number(text)} in a column of type ${column.type.declared}`;
+  throw badValue(column, text, `${problem}. Make the column TEXT`);
+}
+
 function encode(column: Column, value: Value): Encoded {
   const { family, stored } = column.type;
   if (value === null) return null;
@@ -51,6 +61,7 @@ function encode(column: Column, value: Value): Encoded {
   if (family === 'time') refuseAmbiguousDate(column, value);
   if (family === 'bytes')
     return /^\\x([\da-f]{2})*$/i.test(value) ? Buffer.from(value.slice(2), 'hex') : Buffer.from(value);
+  if (family === 'other' && stored !== 'BLOB') refuseRespelling(column, value);
   if (family !== 'boolean' && family !== 'number' && family !== 'float') return value;
   // Booleans often live in INTEGER columns, and a CSV file has only their words.
   const word = value.trim();
