@@ -156,6 +156,8 @@ class RunningDaemon {
     const { settings, schedule } = this.#plan;
     try {
       await this.#store.attach(this.#info, settings.lease, (signal) => this.#onSignal(signal));
+      const hazard = await this.#store.hazard?.();
+      if (hazard) this.#log('warn', 'store_unsafe', hazard);
       await this.#dispatcher.pool.warmUp();
       this.#loadedAt = await this.#store.now();
       await this.#lease.begin();

@@ -35,7 +35,9 @@ export function describeRedis(address: string): string {
 /** A connection that mends itself, and whose commands fail rather than wait or repeat while it is broken. */
 export async function connectRedis(address: string): Promise<Ioredis.Redis> {
   const name = describeRedis(address);
-  const redis = new (loadPeers().ioredis.Redis)(address, {
+  // ioredis encrypts only if the scheme is in lower case.
+  const url = address.replace(/^\w+/, (scheme) => scheme.toLowerCase());
+  const redis = new (loadPeers().ioredis.Redis)(url, {
     lazyConnect: true,
     enableOfflineQueue: false,
     autoResendUnfulfilledCommands: false,

@@ -168,6 +168,15 @@ class RedisStore implements Store {
     await this.#subscriber.subscribe(this.#records.channel);
   }
 
+  /** BullMQ would print this for each queue, were its check of the server not skipped. */
+  async hazard(): Promise<string | undefined> {
+    // Some hosts forbid INFO.
+    const info = await this.#redis.info('memory').catch(() => '');
+    const policy = /^maxmemory_policy:(\S+)/m.exec(info)?.[1] ?? 'noeviction';
+    if (policy === 'noeviction' || /^maxmemory:0\s/m.test(info)) return undefined;
+    return `Redis has maxmemory-policy ${policy}, so when it is full it may drop jobs or their locks. Set it to noeviction.`;
+  }
+
   /** BullMQ goes by each host's own clock. */
   async now(): Promise<number> {
     return Date.now();

@@ -152,6 +152,8 @@ export interface Store {
 
   /** Makes this a daemon's connection. Signals only save time: any of them may be lost. */
   attach(daemon: DaemonInfo, lease: number, onSignal: (signal: Signal) => void): Promise<void>;
+  /** A setting of the server under which it may lose jobs, if it has one. */
+  hazard?(): Promise<string | undefined>;
   /** Epoch milliseconds by the store's clock. */
   now(): Promise<number>;
   /** Renews the lease on all that the daemon holds. */
