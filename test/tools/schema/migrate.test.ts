@@ -277,3 +277,9 @@ test('global flags work on either side of the command, and control characters st
   expect(await hz('-C', root, 'migrate', '--quiet')).toMatchObject({ code: 0, stdout: '', stderr: '' });
   expect((await hz('status', '--cwd', root)).stdout).toContain('red\\u{1b}[31m');
 });
+
+test('a migration that returns a query without running it gets a warning', async () => {
+  const code = "export const up = (db) => db.schema.createTable('a').addColumn('id', 'integer');";
+  const { hz } = migrationProject(await sqliteDatabase(), { '1_a.mjs': code });
+  expect((await hz('migrate')).stderr).toContain('up(): It returned a query that was never run');
+});

@@ -302,3 +302,15 @@ test.each([1, 3])(
     expect(concurrency === 1 ? ran : ran.toSorted((a, b) => a - b)).toEqual(added);
   },
 );
+
+test('a job that only describes its work is not done', async () => {
+  const jobs = `
+    export async function* generator() { yield 1; }
+    export const query = ({ db }) => db.deleteFrom('sessions');`;
+  const site = workshop({ attempts: 1 }, { 'jobs/lazy.mjs': jobs });
+  await site.daemon();
+  for (const name of ['generator', 'query']) {
+    const job = await site.finished(await site.client.delay(0, `jobs/lazy.mjs#${name}`));
+    expect(job).toMatchObject({ state: 'failed', error: expect.stringContaining(`a ${name}`) });
+  }
+});

@@ -1,4 +1,5 @@
 import { HzError, messageOf } from '../../../core/errors.ts';
+import { unstartedWork } from '../../../core/unstarted.ts';
 import { indent } from '../../../core/words.ts';
 import {
   type Log,
@@ -31,7 +32,9 @@ export async function runOtherStep(
   await session.flush();
   if ('code' in step) {
     const { runCode } = await import('./kysely.ts');
-    await runCode(session, step.code, step.place, inTransaction);
+    const problem = unstartedWork(await runCode(session, step.code, step.place, inTransaction));
+    // No error, since a history that holds such a migration must still replay.
+    if (problem) log('warn', `${step.place}: ${problem}`);
   } else if ('level' in step) {
     if (step.level === 'raise') throw new StatementError({ sql: '', place: step.place }, step.message);
     log(step.level === 'warn' ? 'warn' : 'info', step.message);

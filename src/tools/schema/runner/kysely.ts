@@ -9,13 +9,13 @@ const PARTS = {
   sqlite: [kysely.SqliteAdapter, kysely.SqliteQueryCompiler, kysely.SqliteIntrospector],
 } as const;
 
-/** Calls a migration's function with a Kysely instance on the migration's own connection. */
+/** Calls a migration's function with a Kysely instance on the migration's own connection, and gives its result. */
 export async function runCode(
   session: Pick<Session, 'dialect' | 'query'>,
   code: MigrationFunction,
   place: string,
   inTransaction: boolean,
-): Promise<void> {
+): Promise<unknown> {
   const dialect = session.dialect.name;
   let finished = false;
   let running = 0;
@@ -79,10 +79,11 @@ export async function runCode(
   });
 
   try {
-    await code(db);
+    const result = await code(db);
     // Gives a query that was started and not awaited the time to show itself.
     await new Promise(setImmediate);
     if (running > 0) throw new Error('It returned while a query was still running. Is an await missing?');
+    return result;
   } catch (error) {
     const sql = error instanceof Error ? failedQueries.get(error) : undefined;
     throw new StatementError({ sql: sql ?? '', place }, messageOf(error), error);

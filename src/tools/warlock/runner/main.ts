@@ -3,6 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { inspect } from 'node:util';
 import { registerConfig } from '../../../core/config/current.ts';
 import { messageOf } from '../../../core/errors.ts';
+import { unstartedWork } from '../../../core/unstarted.ts';
 import { captureOutput, flushReports, onOrders, report, reportSoon } from './channel.ts';
 import { Context, Project } from './job-context.ts';
 import { type Call, Jobs } from './load.ts';
@@ -104,12 +105,18 @@ class JobRunner {
     const controller = () => (state.controller ??= new AbortController());
     try {
       Promise.resolve(call([...JSON.parse(order.args), new Context(order, this.#project, controller)])).then(
-        () => this.#end({ type: 'done', key }),
+        (result) => this.#returned(key, result),
         (error) => this.#fail(key, error),
       );
     } catch (error) {
       this.#fail(key, error);
     }
+  }
+
+  #returned(key: number, result: unknown): void {
+    const problem = unstartedWork(result);
+    if (problem) this.#fail(key, problem);
+    else this.#end({ type: 'done', key });
   }
 
   #fail(key: number, error: unknown): void {
