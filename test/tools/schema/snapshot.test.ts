@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Ajv from 'ajv';
 import { describe, expect, test } from 'vitest';
+import { Manager } from '../../../src/tools/schema/index.ts';
 import { migrationJsonSchema } from '../../../src/tools/schema/json-schema.ts';
 import { DATABASES, postgresDatabase, sqliteDatabase } from '../../support/databases.ts';
 import { ROOT } from '../../support/project.ts';
@@ -415,4 +416,96 @@ describe('PostgreSQL', () => {
       expect(await tablesOf(scratch)).toEqual([]);
     }
   });
+});
+
+describe('values that a new type would take, but change', () => {
+  const retyped = (from, to) => ({
+    before: `CREATE TABLE t (v ${from})`,
+    change: `DROP TABLE t; CREATE TABLE t (v ${to})`,
+  });
+
+  test.each([
+    ['PostgreSQL', () => postgresDatabase(), 'text', 'numeric', ['007', '+4930', ' -01'], '0.5', '0.5'],
+    ['a PostgreSQL array', () => postgresDatabase(), 'text[]', 'integer[]', ['{1,007}'], '{0,100}', [0, 100]],
+    ['SQLite', sqliteDatabase, 'text', 'numeric', ['007', '+4930', ' -01'], '0.5', 0.5],
+    ['a SQLite column without a type', sqliteDatabase, '', 'integer', ['007'], '007 Bond', '007 Bond'],
+  ])(
+    'leading zeros and plus signs stop the migration on %s',
+    async (_, create, from, to, padded, plain, kept) => {
+      const { prod } = await changed(create, { ...retyped(from, to), rows: 'INSERT INTO t VALUES (NULL)' });
+      for (const value of padded) {
+        await prod.exec(`UPDATE t SET v = '${value}'`);
+        await expect(prod.hz.migrate()).rejects.toThrow('Some values of t.v');
+      }
+      await prod.exec(`UPDATE t SET v = '${plain}'`);
+      await prod.hz.migrate();
+      expect(await prod.rows('SELECT v FROM t')).toEqual([{ v: kept }]);
+    },
+  );
+
+  test.each([
+    ['int PRIMARY KEY', 'integer PRIMARY KEY'],
+    ['integer', 'integer, PRIMARY KEY (v)'],
+    ['integer PRIMARY KEY DESC', 'integer PRIMARY KEY'],
+  ])('a NULL gets no id when %s becomes %s, until refuse_if is removed', async (from, to) => {
+    const rows = 'INSERT INTO t VALUES (NULL), (5)';
+    const { prod, result } = await changed(sqliteDatabase, { ...retyped(from, to), rows });
+    await expect(prod.hz.migrate()).rejects.toThrow('"v" IS NULL');
+    expect(await prod.rows('SELECT v FROM t ORDER BY v')).toEqual([{ v: null }, { v: 5 }]);
+
+    const [{ file }] = result.migrations;
+    const accepted = JSON.parse(readFileSync(file, 'utf8'), (key, value) =>
+      key === 'refuse_if' ? undefined : value,
+    );
+    writeFileSync(file, JSON.stringify(accepted));
+    await prod.hz.migrate();
+    expect(await prod.rows('SELECT count(v) AS ids FROM t')).toEqual([{ ids: 2 }]);
+  });
+});
+
+test('a sequence that is renamed and altered at once is asked about, and keeps its position', async () => {
+  const { dev, prod } = await team(() => postgresDatabase());
+  await dev.exec('CREATE SEQUENCE bill');
+  await dev.hz.snapshot('before');
+  await prod.hz.migrate();
+  await prod.exec("SELECT setval('bill', 500)");
+  await dev.exec('ALTER SEQUENCE bill RENAME TO invoice; ALTER SEQUENCE invoice INCREMENT 2');
+  await expect(dev.hz.snapshot('after')).rejects.toThrow('bill is gone, and invoice is new');
+  await dev.hz.snapshot('after', { askRename: () => true });
+  await prod.hz.migrate();
+  expect(await prod.rows("SELECT nextval('invoice')")).toEqual([{ nextval: '502' }]);
+});
+
+test("the schema's script has PUBLIC's privileges on public", async () => {
+  const { dev, prod } = await team(() => postgresDatabase());
+  const held = `SELECT has_schema_privilege('public', 'public', 'USAGE') AS uses,
+    has_schema_privilege('public', 'public', 'CREATE') AS creates`;
+  expect(await dev.hz.getSchemaSql()).not.toMatch(/GRANT|REVOKE/);
+  await dev.exec('REVOKE ALL ON SCHEMA public FROM PUBLIC');
+  expect(await dev.hz.getSchemaSql()).toMatch(/REVOKE .*USAGE ON SCHEMA "public" FROM PUBLIC/);
+  await dev.exec('GRANT CREATE ON SCHEMA public TO PUBLIC');
+  await prod.exec(await dev.hz.getSchemaSql());
+  expect(await prod.rows(held)).toEqual([{ uses: false, creates: true }]);
+});
+
+test('a replay leaves alone the files that a SQLite migration attaches or writes', async () => {
+  const [database, archive, backup] = [
+    await sqliteDatabase(),
+    await sqliteDatabase(),
+    await sqliteDatabase(),
+  ];
+  await archive.exec('create table if not exists main.log (x); CREATE UNIQUE INDEX once ON log (x)');
+  const { root } = migrationProject(database, {
+    '1_sql.sql': sqlMigration(`ATTACH DATABASE '${archive.path}' AS "old one"; DELETE FROM "old one".log;`),
+    '2_backup.sql': `-- migrate:up transaction:false\nVACUUM INTO '${backup.path}';`,
+    '3_code.mjs': `export const up = (db) => db.executeQuery({ sql: 'ATTACH ? AS b', parameters: [${JSON.stringify(archive.path)}], query: { kind: 'RawNode' } }).then(() => db.deleteFrom('b.log').execute());`,
+  });
+  const manager = new Manager(database.url, { root });
+  await manager.migrate({ version: 2 });
+  await manager.mark(3);
+  await archive.exec("INSERT INTO log VALUES ('later')");
+  rmSync(backup.path);
+  expect((await manager.snapshot('', { test: true })).changes).toEqual([]);
+  expect(await archive.rows('SELECT x FROM log')).toEqual([{ x: 'later' }]);
+  expect(existsSync(backup.path)).toBe(false);
 });

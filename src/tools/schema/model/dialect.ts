@@ -165,6 +165,8 @@ export interface Planner {
   stages: Stage[];
   /** Actions that build `model` in an empty database, found without one. */
   build(model: SchemaModel): Action[];
+  /** What must follow `build` because a new database of this `Session.version` comes with grants. */
+  adjustGrants?(model: SchemaModel, version: string): Action[];
   /** Whether `Session.isReprint` could find the two the same. */
   mayBeReprint(a: SchemaObject, b: SchemaObject): boolean;
 }

@@ -106,7 +106,12 @@ async function matchObjects(
     const afters = signature === undefined ? undefined : candidates.get(signature);
     if (afters) pairs.push(...(await pairUp(scene, kind, befores, afters)));
   }
-  return pairs.length === 0 && isTable(kind) ? matchChangedTables(scene, gone, fresh) : pairs;
+  if (pairs.length > 0) return pairs;
+  if (isTable(kind)) return matchChangedTables(scene, gone, fresh);
+  if (kind.name !== 'sequence') return [];
+  // With its name and its options changed, nothing is left to know a sequence by, and its position is at stake.
+  const hasOwnPosition = (sequence: SchemaObject) => kind.holdsData?.(sequence);
+  return firstConfirmed(scene, gone.filter(hasOwnPosition), fresh.filter(hasOwnPosition));
 }
 
 async function matchChangedTables(
@@ -152,7 +157,14 @@ async function pairUp(
     return olds.length === 1 && news.length === 1 ? [[olds[0], news[0]] as Pair] : [];
   });
   if (moved.length > 0 || !first || !kind.holdsData?.(first)) return moved;
+  return firstConfirmed(scene, befores, afters);
+}
 
+async function firstConfirmed(
+  scene: Scene,
+  befores: SchemaObject[],
+  afters: SchemaObject[],
+): Promise<Pair[]> {
   for (const before of befores) {
     for (const after of afters) {
       if (await scene.judge.confirm({ from: nameOf(before), to: nameOf(after) })) return [[before, after]];

@@ -14,13 +14,14 @@ export interface ValueType extends TypeFacts {
 export interface Conversion {
   /** Absent where PostgreSQL's own assignment cast does the job. */
   using?: string;
-  /** True of a value that would be rounded or cut short. */
+  /** True of a value that would be rounded or cut short, or lose its leading zeros. */
   loses?: string | undefined;
   /** Defaults and foreign keys stay valid across it. */
   gentle?: boolean;
 }
 
 const INTEGER = /^(smallint|integer|bigint)$/;
+const NUMBER = /^(smallint|integer|bigint|numeric|real|double precision)\b/;
 const JSON_TYPE = /^jsonb?$/;
 const TIME_OF_DAY = /^time(tz)?\b/;
 /** Categories whose types have assignment casts among themselves. */
@@ -55,7 +56,7 @@ export function conversion(value: string, source: ValueType, goal: ValueType, pl
   }
 
   const text = JSON_TYPE.test(from.base) ? `(${value} #>> '{}')` : `${value}::text`;
-  return { using: `${text}::${to.type}`, loses: roundsOnInput(text, to.base) };
+  return { using: `${text}::${to.type}`, loses: lostOnInput(text, from.base, to.base) };
 }
 
 function cutsText(value: string, from: ValueType, to: ValueType): string | undefined {
@@ -86,12 +87,14 @@ function changesValue(value: string, from: ValueType, to: ValueType): string {
 }
 
 /** Input functions round, and pass over a date or an offset that the type has no room for, without a word. */
-function roundsOnInput(text: string, type: string): string | undefined {
+function lostOnInput(text: string, from: string, type: string): string | undefined {
   // No wider type reads all that these do.
   if (type.startsWith('money')) return `${text} ~ '[.][0-9]{2,}[1-9]'`;
   const losses = [
     TIME_OF_DAY.test(type) && `${text} ~ '[0-9]{4}-[0-9]+-[0-9]'`,
     /^time(stamp)?\b/.test(type) && `${text} ~ ':[0-9.]+ ?[-+][0:]*[1-9]'`,
+    // Postcodes and telephone numbers only look like numbers. An array's items follow a brace, comma or quote.
+    NUMBER.test(type) && !NUMBER.test(from) && `${text} ~ '(^|[{,"]) *([+]|-?0[0-9])'`,
     roundsToPrecision(text, type),
   ];
   return losses.filter(Boolean).join(' OR ') || undefined;
@@ -111,7 +114,9 @@ function arrayConversion(value: string, from: ValueType, to: ValueType, plan: Pl
   if (JSON_TYPE.test(to.base)) return { using: `to_${to.base}(${value})` };
   if (to.category !== 'A') {
     const item = `${value}[array_lower(${value}, 1)]::text`;
-    const loses = [`cardinality(${value}) > 1`, roundsOnInput(item, to.base)].filter(Boolean).join(' OR ');
+    const loses = [`cardinality(${value}) > 1`, lostOnInput(item, from.base, to.base)]
+      .filter(Boolean)
+      .join(' OR ');
     return { using: `${item}::${to.type}`, loses };
   }
   const text =
@@ -123,7 +128,7 @@ function arrayConversion(value: string, from: ValueType, to: ValueType, plan: Pl
   const mixesUp = compositeOf(to, plan.target) && `to_jsonb(${value}) <> to_jsonb(${using})`;
   const hasOtherBounds =
     from.category === 'A' && /range\[\]$/.test(to.base) && `${value} <> ${using}::text::${from.base}`;
-  return { using, loses: mixesUp || hasOtherBounds || roundsOnInput(text, to.base) };
+  return { using, loses: mixesUp || hasOtherBounds || lostOnInput(text, from.base, to.base) };
 }
 
 type Composite = SchemaObject<

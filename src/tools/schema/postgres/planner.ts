@@ -1,6 +1,7 @@
 import type { Planner } from '../model/dialect.ts';
 import { planRenames } from '../plan/renames.ts';
 import { build } from './build.ts';
+import { adjustPublicSchema } from './kinds/grant.ts';
 import { Names } from './names.ts';
 import { planOnline } from './online.ts';
 import { probesFor } from './reprint.ts';
@@ -24,6 +25,7 @@ export const planner: Planner = {
     refreshStage,
   ],
   build,
+  adjustGrants: adjustPublicSchema,
   online: planOnline,
   // Which schema is the default makes no difference to whether there are probes.
   mayBeReprint: (a, b) => probesFor(a, b, new Names('public')) !== undefined,

@@ -79,7 +79,7 @@ function changeColumnsSql(changes: readonly ColumnChange[], spec: Named, names: 
     );
 
   const guards = changes.flatMap(({ name, type = 'its new type', refuse_if }) => {
-    const message = `Some values of ${spec.name}.${name} would be cut short as ${type}`;
+    const message = `Some values of ${spec.name}.${name} would be cut short or changed as ${type}`;
     return refuse_if ? refuseRows(table, joinLines(refuse_if), message) : [];
   });
   const before = each((change) =>

@@ -16,10 +16,19 @@ export interface Schema {
   unsupported: string[];
 }
 
-async function describe({ log }: Workspace, { dialect }: Session, model: SchemaModel): Promise<Schema> {
-  const { build } = await dialect.planner();
+async function describe(
+  { log, settings }: Workspace,
+  { dialect, version }: Session,
+  model: SchemaModel,
+): Promise<Schema> {
+  const { build, adjustGrants } = await dialect.planner();
   for (const name of model.unsupported) log('warn', `hz cannot represent ${name}, so it is left out.`);
-  return { dialect: dialect.name, actions: build(model), unsupported: [...model.unsupported] };
+  const grants = settings.grants && adjustGrants ? adjustGrants(model, version) : [];
+  return {
+    dialect: dialect.name,
+    actions: [...build(model), ...grants],
+    unsupported: [...model.unsupported],
+  };
 }
 
 export function readSchema(workspace: Workspace, source: 'live' | 'applied' | 'all'): Promise<Schema> {

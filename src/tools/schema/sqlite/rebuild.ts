@@ -54,6 +54,25 @@ export function rowidAlias({ columns, constraints = [] }: TableSpec): Column | u
   return key.length === 1 && /^"?integer"?$/i.test(key[0]?.type ?? '') ? key[0] : undefined;
 }
 
+/** True of a value that the rebuilt table would take, but store as another. */
+export function changedByRebuild(name: string, before: TableSpec, after: TableSpec): string | undefined {
+  const [old, wanted] = [before, after].map(({ columns }) => columns.find((column) => column.name === name));
+  if (!old || !wanted || wanted.generated) return undefined;
+  const value = quoteName(name);
+  const keepsText = (column: Column, { strict }: TableSpec) =>
+    ['TEXT', 'BLOB'].includes(affinityOf(column, strict));
+  // Postcodes and telephone numbers only look like numbers.
+  const isPadded = ['+*', '0[0-9]*', '-0[0-9]*'].map((pattern) => `trim(${value}) GLOB '${pattern}'`);
+  const losesPadding = `CAST(${value} AS NUMERIC) = ${value} AND (${isPadded.join(' OR ')})`;
+  const becomesRowid = !after.without_rowid && rowidAlias(after) === wanted && rowidAlias(before) !== old;
+  const conditions = present(
+    keepsText(old, before) && !keepsText(wanted, after) && losesPadding,
+    // As a rowid, NULL asks for a new id, even under NOT NULL.
+    becomesRowid && !old.not_null && `${value} IS NULL`,
+  );
+  return conditions.join(' OR ') || undefined;
+}
+
 /** A name for the rowid that no column hides. */
 function rowidName({ columns, without_rowid }: TableSpec): string | undefined {
   return without_rowid

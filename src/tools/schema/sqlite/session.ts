@@ -22,6 +22,7 @@ import { splitStatements } from '../sql/split.ts';
 import { findViolations, newViolation, type Violations } from './foreign-keys.ts';
 import { introspect, isOwnTable, readDefinitions } from './introspect.ts';
 import { tryLock } from './lock.ts';
+import { imitate } from './other-files.ts';
 
 const IN_MEMORY: SqliteTarget = { dialect: 'sqlite', path: ':memory:' };
 
@@ -35,6 +36,7 @@ export class SqliteSession implements Session<Sqlite.Database> {
   readonly preamble = [];
   readonly #settings: Settings;
   readonly #log: Log;
+  #isShadow = false;
   #unlock: (() => void) | undefined;
   /** Set while `transaction` runs; `violations` from the first statement that might add to them. */
   #open: { place: string; violations?: Violations } | undefined;
@@ -58,6 +60,7 @@ export class SqliteSession implements Session<Sqlite.Database> {
     let result: QueryResult<Row> = { rows: [] };
     for (const { sql: text } of statements) {
       this.#beforeStatement(text);
+      if (this.#isShadow && imitate(this.context, text, parameters)) continue;
       const statement = this.context.prepare<unknown[], Row>(text);
       if (statement.reader) result = { rows: statement.all(...parameters) };
       else {
@@ -153,6 +156,7 @@ export class SqliteSession implements Session<Sqlite.Database> {
     let isRefused = false;
     try {
       if (!statement.isOwn && statement.sql !== 'COMMIT') this.#beforeStatement(statement.sql);
+      if (this.#isShadow && imitate(this.context, statement.sql)) return;
       const prepared = this.context.prepare(statement.sql);
       if (statement.refusal) isRefused = prepared.get() !== undefined;
       else prepared.run();
@@ -210,7 +214,9 @@ export class SqliteSession implements Session<Sqlite.Database> {
 
   async openShadow(): Promise<Session<Sqlite.Database>> {
     const log: Log = (_level, message) => this.#log('debug', `shadow: ${message}`);
-    return new SqliteSession(this.dialect, { ...this.#settings, target: IN_MEMORY }, log, 'write');
+    const shadow = new SqliteSession(this.dialect, { ...this.#settings, target: IN_MEMORY }, log, 'write');
+    shadow.#isShadow = true;
+    return shadow;
   }
 
   async dropEverything(): Promise<void> {

@@ -30,7 +30,11 @@ export function alterTableSql(change: AlterTable, database: Sqlite.Database): St
   const kept = before.columns
     .filter((column) => !dropped.includes(column))
     .map((column) => {
-      const { using, ...fields } = change.alter?.find(({ name }) => sameName(name, column.name)) ?? {};
+      const {
+        using,
+        refuse_if: _,
+        ...fields
+      } = change.alter?.find(({ name }) => sameName(name, column.name)) ?? {};
       const type = 'length' in fields ? column.type?.replace(/\s*\(.*/, '') : column.type;
       const changed = nativeColumn(compact({ ...column, type, ...fields, name: column.name }));
       if (!changed.generated) values.set(changed, using ? joinLines(using) : quoteName(column.name));
@@ -47,7 +51,18 @@ export function alterTableSql(change: AlterTable, database: Sqlite.Database): St
     strict: change.strict === undefined ? before.strict : change.strict,
     without_rowid: change.without_rowid === undefined ? before.without_rowid : change.without_rowid,
   };
-  return rebuildSql(database, before, withOneKey(after), values);
+  return [...refusals(change), ...rebuildSql(database, before, withOneKey(after), values)];
+}
+
+function refusals({ name: table, alter = [] }: AlterTable): Statement[] {
+  return alter.flatMap(({ name, refuse_if }) => {
+    if (!refuse_if) return [];
+    const condition = joinLines(refuse_if);
+    return {
+      sql: `SELECT 1 FROM ${quoteName(table)} WHERE ${condition} LIMIT 1`,
+      refusal: `Some values of ${table}.${name} would be changed: those where ${condition}.\n  Fix those rows, or remove "refuse_if" from the migration to accept the change.`,
+    };
+  });
 }
 
 function keptConstraints(before: TableSpec, change: AlterTable, dropped: Column[]): Constraint[] {

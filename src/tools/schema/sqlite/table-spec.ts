@@ -40,6 +40,8 @@ const columnChange = v.strictObject({
   type: text,
   generated: v.nullish(lines),
   using: v.optional(lines),
+  /** A condition on the old row that stops the migration. */
+  refuse_if: v.optional(lines),
 });
 
 export const constraintFields = {

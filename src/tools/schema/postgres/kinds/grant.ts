@@ -2,8 +2,8 @@ import * as v from 'valibot';
 import { append, toList } from '../../../../core/values.ts';
 import { type Action, create, drop, verb } from '../../model/actions.ts';
 import { without } from '../../model/compare.ts';
-import type { Change } from '../../model/kind.ts';
-import { compact, nonEmpty, pathOf } from '../../model/objects.ts';
+import { type Change, isKind } from '../../model/kind.ts';
+import { compact, nonEmpty, pathOf, type SchemaModel } from '../../model/objects.ts';
 import { keyword, name } from '../../model/specs.ts';
 import { present, quoteName } from '../../sql/compose.ts';
 import { type PostgresKind, USER_OID } from '../kind.ts';
@@ -79,6 +79,16 @@ function change(before: Spec, after: Spec): Change[] {
     granted.length > 0 && create('grant', compact({ ...after, privileges: granted, grantable })),
   );
   return [{ actions }];
+}
+
+/** Takes PUBLIC's privileges on the schema `public` from those of a new database to those of the model. */
+export function adjustPublicSchema({ objects }: SchemaModel, version: string): Action[] {
+  if (!objects.has('schema public')) return [];
+  const subject = { on: 'schema', name: 'public', to: 'PUBLIC' } as const;
+  const atFirst = { ...subject, privileges: Number(version) < 15 ? ['CREATE', 'USAGE'] : ['USAGE'] };
+  const held = objects.get('grant on schema public to PUBLIC');
+  const wanted = isKind(held, grantKind) ? held.spec : { ...subject, privileges: [] };
+  return change(atFirst, wanted).flatMap(({ actions }) => actions);
 }
 
 /** PostgreSQL keeps roles in the order of their first grants, which shows in pg_dump and psql. */

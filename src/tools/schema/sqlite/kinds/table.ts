@@ -3,6 +3,7 @@ import { changedFields, equal } from '../../model/compare.ts';
 import { compact, keyOf, nonEmpty } from '../../model/objects.ts';
 import { quoteName, words } from '../../sql/compose.ts';
 import { fold, normalize, relationName, type SqliteKind } from '../kind.ts';
+import { changedByRebuild } from '../rebuild.ts';
 import { renameSchema, renameSql } from '../rename.ts';
 import { alterTableSql } from '../table-change.ts';
 import { parseTable } from '../table-parser.ts';
@@ -39,9 +40,14 @@ function tableChange(before: TableSpec, after: TableSpec) {
   const added = after.columns.filter(({ name }) => !named(before, name));
   const altered = kept.flatMap((old) => {
     const wanted = named(after, old.name) ?? old;
-    return columnMeaning(old) === columnMeaning(wanted)
-      ? []
-      : { name: old.name, ...changedFields(old, wanted, COLUMN_FIELDS) };
+    const isSame = columnMeaning(old) === columnMeaning(wanted);
+    const refuse_if = changedByRebuild(old.name, before, after);
+    if (isSame && !refuse_if) return [];
+    return {
+      name: old.name,
+      ...(!isSame && changedFields(old, wanted, COLUMN_FIELDS)),
+      ...compact({ refuse_if }),
+    };
   });
   return {
     ...compact({
