@@ -64,12 +64,12 @@ test('a setting that pg would pass over never leads to the default database', as
   const { host, port, username } = new URL(inject('postgresUrl'));
   const connect = (url) => connectPostgres(parseDatabaseUrl(url, '/', 'The URL'));
   const server = `postgres://${username}@${host}`;
-  await expect(connect(`${server}?service=shop`)).rejects.toThrow('does not read service');
-  await expect(connect(`${server}?database=shop`)).rejects.toThrow('does not read database');
+  await expect(connect(`${server}?service=shop`)).rejects.toThrow('the setting "service"');
+  await expect(connect(`${server}?database=shop`)).rejects.toThrow('the setting "database"');
   await expect(connect(`postgres://:${port}/shop?hostaddr=127.0.0.1`)).rejects.toThrow(
-    'does not read hostaddr',
+    'the setting "hostaddr"',
   );
   vi.stubEnv('PGSERVICE', 'shop');
-  await expect(connect(server)).rejects.toThrow('does not read PGSERVICE');
+  await expect(connect(server)).rejects.toThrow('the setting "PGSERVICE"');
   await (await connect(inject('postgresUrl'))).end();
 });

@@ -88,7 +88,7 @@ function refuseUnreadAddress({ host, dbname, service, hostaddr, database }: Post
   if (name === undefined) return;
   throw new UsageError(
     'bad_database_url',
-    `hz does not read ${name}, so it cannot tell which database is meant.`,
+    `hz does not read the setting "${name}", so it cannot tell which database is meant.`,
     {
       hint: 'Name the host and the database, as in postgres://user@host/database.',
     },
