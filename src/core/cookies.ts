@@ -25,6 +25,8 @@ export function cookieHeader(
 ): string {
   const { protocol, hostname } = new URL(request.url);
   const { maxAge, domain, path = '/', sameSite = 'lax' } = options;
-  const secure = options.secure ?? (protocol === 'https:' || !LOOPBACK.test(hostname));
+  // A proxy may have put its own address for this app in Host.
+  const isHttps = protocol === 'https:' || /^https\b/i.test(request.headers.get('x-forwarded-proto') ?? '');
+  const secure = options.secure ?? (isHttps || !LOOPBACK.test(hostname));
   return serialize(name, value, { httpOnly: true, path, sameSite, secure, maxAge, domain });
 }

@@ -61,7 +61,7 @@ export class Auth {
 
   /** Ends all of a user's sessions, and gives their number. */
   revoke(username: string): Promise<number> {
-    return this.#services.sessions.endAll(username);
+    return this.#services.accounts.signOut(username);
   }
 
   /** Throws an `HttpError`: 401 if they do not match, 429 after too many tries. */

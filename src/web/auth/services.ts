@@ -42,7 +42,12 @@ export function createServices(config: Config, options: AuthOptions = {}): Servi
   const { url, db = settings.db } = options;
   const { target } = chooseDatabase(config, url === undefined ? { db } : { url });
   const store = lazyStore(target);
-  const sessions: Sessions = new Sessions({ settings, jwt, store, findUser: (name) => accounts.find(name) });
+  const sessions: Sessions = new Sessions({
+    settings,
+    jwt,
+    store,
+    findUser: (name, stamp) => accounts.findStamped(name, stamp),
+  });
   const accounts = new Accounts({
     config,
     settings,

@@ -5,6 +5,7 @@ import { Auth, Rbac } from 'hz/auth';
 import { createApp, serve } from 'hz/server';
 import { expect, onTestFinished, test } from 'vitest';
 import { PathRule } from '../../../src/web/auth/rbac/path-rule.ts';
+import { reachOfRoutes } from '../../../src/web/auth/rbac/reach.ts';
 import { ROUTER, sendRaw, webApp } from '../../support/web.ts';
 import { bearer, SECRET } from './support.ts';
 
@@ -251,4 +252,79 @@ test('the guard takes methods, runs inside the global middleware, and follows it
   expect([await remove(), site.warnings.at(-1)]).toEqual([200, expect.stringContaining('stay in force')]);
   rmSync(join(site.root, FILE));
   expect(await status('/items/1')).toBe(401);
+});
+
+test('a denial holds for every value that the same rule would allow', async () => {
+  const routes = `${ROUTER}Router.get('/users/{id}/{action}', () => 'x');`;
+  const urls = ['7', '7%2Fx', '7%5Cx', '7%EF%BC%8Fx', '7%2F..%2F..'].flatMap((id) => [
+    `/users/${id}/erase`,
+    `/users/${id}/ERASE`,
+  ]);
+  expect(await reached({ 'routes.ts': routes }, ['/users/{id}/erase'], [...urls, '/users/7/show'])).toEqual([
+    '/users/7/show',
+  ]);
+
+  const text = (...choices) =>
+    fc.array(fc.constantFrom(...choices), { maxLength: 5 }).map((all) => all.join(''));
+  const letters = ['a', 'Σ', '%2F', '%5C', '%25', '%CC%81', '/b', '.', '@'];
+  const property = fc.property(text(...letters, '*', '{x}'), text(...letters), (rule, value) => {
+    const permissions = { p: { all: { paths: ['*'] }, some: { paths: [`/a${rule}`] } } };
+    const path = `/a${rule.replace(/\*|\{x\}/g, value)}`;
+    const may = (global) => new Rbac({ global, permissions }).permission(undefined, path);
+    if (may({ guest_allow: ['p.some'] }))
+      expect(may({ guest_allow: ['p.all'], guest_deny: ['p.some'] })).toBe(false);
+  });
+  fc.assert(property, { seed: 1, numRuns: 1000 });
+});
+
+test('a path or a name that code asks about is judged as a request would be', async () => {
+  const policy = {
+    global: { supergroup: ['admin'], superuser_deny: ['p.*'], guest_allow: ['p.open'] },
+    permissions: { p: { open: { paths: ['/ask', '/a@b', '/100%'] } } },
+  };
+  const rbac = new Rbac(policy);
+  expect(['/a@b', '/a%40b', '/100%', '/ask?x=1'].filter((path) => !rbac.permission(undefined, path))).toEqual(
+    [],
+  );
+  expect(rbac.permission({ username: 'a', group: 'admin' }, 'p.undefined')).toBe(false);
+
+  const routes = `${ROUTER}import { sessionOf } from 'hz/auth';
+    Router.get('/ask', (_, context) => [sessionOf(context).can(context.urlFor('ask'))]).name('ask');
+    Router.get('/shop/orders', () => 'x');`;
+  const config = { auth: { ...AUTH, loginPath: '/ask' } };
+  const site = await webApp(
+    { 'hz.config.json': config, 'routes.ts': routes, [FILE]: policy },
+    { base: '/shop' },
+  );
+  expect(await site.body('/ask')).toEqual([true]);
+  const { location } = await site.send('/shop/orders', { headers: { accept: 'text/html' } });
+  expect(location).toBe('/shop/ask?next=%2Fshop%2Fshop%2Forders');
+});
+
+test('a route that is denied with some values is listed as partly open', async () => {
+  const policy = {
+    global: { guest_allow: ['p.open'], guest_deny: ['p.shut'] },
+    permissions: { p: { open: { paths: ['*'] }, shut: { paths: ['/secret', '*/drafts'] } } },
+  };
+  const { app, warnings } = await webApp({
+    'hz.config.json': { auth: AUTH },
+    'app/controllers/pages.ts': 'export default class Pages { show(name: string) { return "x"; } }',
+    'routes.ts': `${ROUTER}Router.get('/page/{name}', 'Pages::show');
+      Router.get('/secret', 'Pages::show(name="secret")');
+      Router.get('/item/{int:id}', () => 'x');
+      Router.get('/tag/{name}', () => 'x');`,
+    [FILE]: policy,
+  });
+  const isPartly = (paths) => {
+    const rules = new Rbac({ ...policy, permissions: { p: { ...policy.permissions.p, shut: { paths } } } });
+    const { reachOf } = reachOfRoutes(rules, app.routes);
+    return app.routes.routes
+      .filter((route) => reachOf(route).sometimes.includes('guest'))
+      .map(({ path }) => path);
+  };
+  expect([isPartly(['/secret']), isPartly(['*/drafts']).sort(), warnings]).toEqual([
+    ['/page/{name}'],
+    ['/page/{name}', '/tag/{name}'],
+    [],
+  ]);
 });

@@ -52,8 +52,8 @@ const signOut = projectAction<Flags>(async (context) => {
     args: [name = ''],
     out,
   } = context;
-  const { sessions, settings } = await openServices(context);
-  const ended = await sessions.endAll(name);
+  const { accounts, settings } = await openServices(context);
+  const ended = await accounts.signOut(name);
   out.done({ username: name, ended }, () => printable(`Ended ${plural(ended, 'session')} of ${name}.`));
   if (settings.stateless) out.warn('auth.stateless is on, so access tokens stay good until they expire.');
 });

@@ -16,17 +16,21 @@ function decode(text: string): string {
   }
 }
 
-const encode = (text: string) =>
+/** The one spelling of a path's escapes. */
+export const encodePath = (text: string) =>
   text
     .split('/')
     .map((piece) => encodeURIComponent(decode(piece).normalize()))
     .join('/');
-const fold = (text: string) => decode(text).normalize('NFKC').toLowerCase().replaceAll('\\', '/');
+const fold = (text: string) =>
+  decode(text).normalize('NFKC').toLowerCase().replaceAll('ς', 'σ').replaceAll('\\', '/');
 
 /** The ways in which a careless handler might read a path: in any case, and with its escapes taken for structure. */
 export function looseReadings(path: string): string[] {
   const folded = fold(path);
-  return [...new Set([folded, posix.normalize(folded).replace(/(?<=.)\/$/, '')])];
+  // `{id}` must still stand for a value that has a slash in it.
+  const bySegment = path.split('/').map((segment) => fold(segment).replaceAll('/', '%2f'));
+  return [...new Set([folded, bySegment.join('/'), posix.normalize(folded).replace(/(?<=.)\/$/, '')])];
 }
 
 /** One entry of a permission's `paths`, such as `/post/*` or `POST,DELETE /posts/{id}`. */
@@ -56,7 +60,7 @@ export class PathRule {
         if (index % 2 === 0) return spell(piece);
         return /^\{?\*/.test(piece) ? ANYTHING : SEGMENT;
       });
-    this.#exact = partsWith(encode);
+    this.#exact = partsWith(encodePath);
     this.#loose = partsWith(fold);
   }
 

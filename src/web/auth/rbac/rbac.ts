@@ -4,7 +4,7 @@ import { parseJson } from '../../../core/json.ts';
 import { Loader } from '../../../core/loader.ts';
 import { readText } from '../../../core/text.ts';
 import { rolesOf, type User } from '../user.ts';
-import { PathRule } from './path-rule.ts';
+import { encodePath, PathRule } from './path-rule.ts';
 import { type Permission, type Policy, readPolicy } from './policy.ts';
 import { type Spelling, spelling } from './spellings.ts';
 
@@ -85,7 +85,9 @@ export class Rbac {
 
   /** Whether `user` has a permission such as `user.list`, or may GET a path. `granted` adds to what their roles have. */
   permission(user: Subject, wanted: string, granted: readonly string[] = []): boolean {
-    const question = wanted.startsWith('/') ? [spelling('GET', encodeURI(decodeURI(wanted)))] : wanted;
+    const question = wanted.startsWith('/')
+      ? [spelling('GET', encodePath(wanted.replace(/[?#].*/s, '').replace(/\p{Cs}/gu, '\uFFFD')))]
+      : wanted;
     return this.decide(user, question, granted).allowed;
   }
 
@@ -169,7 +171,12 @@ export class Rbac {
   }
 
   #bearingOnName(wanted: string): Bearing {
-    return (entry) => (entry === wanted || this.expand(entry).includes(wanted) ? '' : undefined);
+    return (entry, denying) => {
+      // A section's denial also holds for a name that the file does not define.
+      const prefix = denying && !this.#rules.has(entry) ? prefixOf(entry) : undefined;
+      const isInSection = prefix !== undefined && wanted.startsWith(prefix);
+      return isInSection || entry === wanted || this.expand(entry).includes(wanted) ? '' : undefined;
+    };
   }
 
   #bearingOnPath(spellings: readonly Spelling[]): Bearing {
@@ -177,7 +184,8 @@ export class Rbac {
       for (const rule of this.expand(entry).flatMap((name) => this.#rules.get(name) ?? [])) {
         const hit = spellings.find(({ method, path, canAllow, readings }) => {
           if (!rule.covers(method)) return false;
-          return denying ? readings.some((reading) => rule.touches(reading)) : canAllow && rule.matches(path);
+          if (!denying) return canAllow && rule.matches(path);
+          return rule.matches(path) || readings.some((reading) => rule.touches(reading));
         });
         if (!hit) continue;
         const detour = hit === spellings[0] ? '' : `, and ${hit.method} ${hit.path} reaches the same action`;

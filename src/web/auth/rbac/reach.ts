@@ -1,9 +1,18 @@
 import { append } from '../../../core/values.ts';
 import { nearest } from '../../../core/words.ts';
 import type { RouteTable } from '../../../tools/routes/index.ts';
+import { convert, type Param, paramsOf } from '../../../tools/routes/pattern.ts';
 import type { PathRule } from './path-rule.ts';
 import type { Rbac, Subject } from './rbac.ts';
-import { declaredPath, findRoute, type Match, methodsOf, type Spelling, spellingsOf } from './spellings.ts';
+import {
+  declaredPath,
+  findRoute,
+  type Match,
+  methodsOf,
+  routesLike,
+  type Spelling,
+  spellingsOf,
+} from './spellings.ts';
 
 type Route = Match['route'];
 
@@ -17,20 +26,49 @@ export interface Reach {
   sometimes: string[];
 }
 
-function typicalRequests(table: RouteTable, route: Route): Spelling[][] {
-  const values = table.patternOf(route, declaredPath(route)).flatMap((segment) => {
-    return typeof segment === 'string' ? [] : [[segment.name, segment.type === 'bool' || SOME_VALUE]];
-  });
+interface Example {
+  route: Route;
+  spellings: Spelling[];
+}
+
+/** A request with each of a route's methods. A value that does not fit its parameter gives way to one that does. */
+function requestsTo(table: RouteTable, route: Route, valueFor: (param: Param) => unknown): Example[] {
+  const values = paramsOf(table.patternOf(route, declaredPath(route))).map((param) => [
+    param.name,
+    convert(param.type, String(valueFor(param) ?? SOME_VALUE)) ?? (param.type === 'bool' || SOME_VALUE),
+  ]);
   const params = { ...route.defaults, ...Object.fromEntries(values) };
-  return methodsOf(route).map((method) => spellingsOf(table, { route, params }, method));
+  return methodsOf(route).map((method) => ({
+    route,
+    spellings: spellingsOf(table, { route, params }, method),
+  }));
+}
+
+function typicalRequests(table: RouteTable, route: Route): Spelling[][] {
+  return requestsTo(table, route, () => SOME_VALUE).map(({ spellings }) => spellings);
+}
+
+function isMatchedBy(rule: PathRule, spellings: readonly Spelling[]): boolean {
+  return spellings.some(({ method, path }) => rule.covers(method) && rule.matches(path));
 }
 
 /** The requests that a rule spells out, which may fare differently from a route's typical ones. */
-function namedRequests(table: RouteTable, rule: PathRule): { route: Route; spellings: Spelling[] }[] {
-  return (rule.methods ?? ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']).flatMap((method) => {
-    const match = findRoute(table, method, rule.example(SOME_VALUE));
-    return match ? [{ route: match.route, spellings: spellingsOf(table, match, method) }] : [];
+function namedRequests(table: RouteTable, rule: PathRule): Example[] {
+  const path = rule.example(SOME_VALUE);
+  const direct = (rule.methods ?? ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']).flatMap((method) => {
+    const match = findRoute(table, method, path);
+    if (!match) return [];
+    const aliases = routesLike(match.route, table)
+      .filter((other) => other !== match.route)
+      .flatMap((other) => requestsTo(table, other, ({ name }) => match.params[name]))
+      .filter(({ spellings }) => isMatchedBy(rule, spellings));
+    return [{ route: match.route, spellings: spellingsOf(table, match, method) }, ...aliases];
   });
+  if (!/\*./.test(rule.path)) return direct;
+  // A wildcard may stand for the fixed segments of any route, and the rule's end for a value.
+  const ending = decodeURIComponent(path.slice(path.lastIndexOf('/') + 1));
+  const guessed = table.routes.flatMap((route) => requestsTo(table, route, () => ending));
+  return [...direct, ...guessed.filter(({ spellings }) => isMatchedBy(rule, spellings))];
 }
 
 function subjectsOf(rbac: Rbac): [string, Subject][] {
@@ -84,8 +122,8 @@ export function policyProblems(rbac: Rbac, table: RouteTable): string[] {
   for (const [name, rules] of rbac.rules()) {
     for (const rule of rules) {
       const spellings = [...namedRequests(table, rule).flatMap((request) => request.spellings), ...typical];
-      const isUsed = spellings.some(({ method, path }) => rule.covers(method) && rule.matches(path));
-      if (!isUsed) problems.push(`${name} has the path ${rule.text}, which no route has.`);
+      if (!isMatchedBy(rule, spellings))
+        problems.push(`${name} has the path ${rule.text}, which no route has.`);
     }
   }
   return problems;

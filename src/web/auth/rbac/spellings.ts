@@ -31,7 +31,7 @@ export function spelling(method: string, path: string, canAllow = true): Spellin
 const siblings = new WeakMap<RouteTable, Map<string, Route[]>>();
 
 /** The routes to the same controller action or view, `route` among them. */
-function routesLike(route: Route, table: RouteTable): Route[] {
+export function routesLike(route: Route, table: RouteTable): Route[] {
   const { handler } = route;
   if (handler.kind !== 'action' && handler.kind !== 'view') return [route];
   const groups = siblings.get(table) ?? groupBy(table.routes, (other) => other.handler.label);

@@ -15,7 +15,10 @@ function isCrossSite({ headers, url }: Request, trustedOrigins: readonly string[
   return source !== null && origin?.host !== new URL(url).host;
 }
 
+export function refuseCrossSite(request: Request, trustedOrigins: readonly string[]): void {
+  if (isCrossSite(request, trustedOrigins)) throw new HttpError(403, 'The request came from another site.');
+}
+
 export function refuseCrossSiteWrite(request: Request, trustedOrigins: readonly string[]): void {
-  if (['GET', 'HEAD', 'OPTIONS'].includes(request.method) || !isCrossSite(request, trustedOrigins)) return;
-  throw new HttpError(403, 'The request came from another site.');
+  if (!['GET', 'HEAD', 'OPTIONS'].includes(request.method)) refuseCrossSite(request, trustedOrigins);
 }

@@ -25,12 +25,12 @@ export interface AuthMiddleware {
 function turnAway(context: Context): Response {
   const { identity, refusal, loginPath } = sessionOf(context) as RequestSession;
   if (identity !== undefined) throw new HttpError(403);
-  const { request, url } = context;
+  const { request, url, base } = context;
   const isBearer = /^Bearer /i.test(request.headers.get('authorization') ?? '');
   const isPage = request.method === 'GET' && request.headers.get('accept')?.includes('text/html');
   if (loginPath && isPage && !isBearer) {
     const response = context.redirect(
-      `${loginPath}?${new URLSearchParams({ next: url.pathname + url.search })}`,
+      `${loginPath}?${new URLSearchParams({ next: base + url.pathname + url.search })}`,
     );
     // If guests may not see the sign-in page itself, a redirect would never end.
     const isLoop =

@@ -9,7 +9,7 @@ import { asCarried, type Claims, type ExpiringToken } from '../tokens/jwt.ts';
 import type { Grant, Opening, Tokens } from '../tokens/sessions.ts';
 import { asUser, type User } from '../user.ts';
 import { CookieJar } from './cookie-jar.ts';
-import { refuseCrossSiteWrite } from './cross-site.ts';
+import { refuseCrossSite, refuseCrossSiteWrite } from './cross-site.ts';
 import type { Session, SignInOptions } from './session.ts';
 
 export interface Site extends Services {
@@ -29,8 +29,11 @@ export class RequestSession implements Session {
   #access: ExpiringToken | undefined;
   #refresh: ExpiringToken | undefined;
   #isBearer = false;
-  #hasUnsavedData = false;
-  readonly #ended: (string | undefined)[] = [];
+  #unsavedKeys: string[] = [];
+  /** The access token that came, good or not. */
+  #presented: string | undefined;
+  /** Access tokens whose sessions are to end. */
+  readonly #ended: string[] = [];
 
   constructor(site: Site, context: Context) {
     this.#site = site;
@@ -45,6 +48,7 @@ export class RequestSession implements Session {
     const bearer = /^Bearer +(.*)$/i.exec(request.headers.get('authorization') ?? '')?.[1];
     this.#isBearer = bearer !== undefined;
     const token = bearer ?? this.#cookies.read('access');
+    this.#presented = token;
     const refresh = this.#isBearer ? undefined : this.#cookies.read('refresh');
     if (!this.#isBearer && (token || refresh)) refuseCrossSiteWrite(request, settings.trustedOrigins);
 
@@ -64,7 +68,7 @@ export class RequestSession implements Session {
   async commit(): Promise<void> {
     try {
       await this.#endSessions();
-      if (this.#hasUnsavedData) await this.#unlessInvalid(this.getToken());
+      await this.#unlessInvalid(this.#saveData());
     } finally {
       this.#cookies.send();
     }
@@ -108,7 +112,7 @@ export class RequestSession implements Session {
     if (!this.#claims) throw new HttpError(401);
     const { data } = asCarried({ user: this.#claims.user, data: { ...this.#claims.data, [key]: value } });
     this.#claims = { ...this.#claims, data };
-    this.#hasUnsavedData = true;
+    this.#unsavedKeys.push(key);
   }
 
   unset(key: string): void {
@@ -120,7 +124,7 @@ export class RequestSession implements Session {
   }
 
   clear(): void {
-    if (this.#claims) this.#ended.push(this.#claims.sessionId);
+    this.#endCurrent();
     if (this.#claims && !this.#isBearer) this.#cookies.clear();
     this.#access = undefined;
     this.#refresh = undefined;
@@ -128,12 +132,8 @@ export class RequestSession implements Session {
   }
 
   async getToken(): Promise<ExpiringToken | undefined> {
-    if (!this.#claims || !this.#hasUnsavedData) return this.#access;
-    this.#hasUnsavedData = false;
-    const { remember, ...access } = await this.#site.sessions.update(this.#claims);
-    if (!this.#isBearer) this.#cookies.write('access', access.token, remember);
-    this.#access = access;
-    return access;
+    await this.#orUnauthorized(this.#saveData());
+    return this.#access;
   }
 
   getRefreshToken(): ExpiringToken | undefined {
@@ -141,11 +141,19 @@ export class RequestSession implements Session {
   }
 
   async signIn(username: unknown, password: unknown, options: SignInOptions = {}): Promise<Tokens> {
-    const { accounts, settings } = this.#site;
+    const { accounts, sessions, settings } = this.#site;
     // Another site could otherwise sign a visitor in to an account of its own.
-    if (!options.bearer) refuseCrossSiteWrite(this.#context.request, settings.trustedOrigins);
+    if (!options.bearer) refuseCrossSite(this.#context.request, settings.trustedOrigins);
+    const began = Date.now();
     const user = await accounts.login(username, password, this.#context);
-    return this.#open({ user, follow: await accounts.canFollow(user) }, options);
+    const grant = await this.#open({ user, stamp: await accounts.stampToFollow(user) }, options);
+    try {
+      await accounts.confirm(user, began);
+    } catch (error) {
+      await sessions.end(grant.claims.sessionId);
+      throw error;
+    }
+    return this.#switchTo(grant, options);
   }
 
   async create(
@@ -153,7 +161,7 @@ export class RequestSession implements Session {
     data: Record<string, unknown> = {},
     options: SignInOptions = {},
   ): Promise<Tokens> {
-    return this.#open({ user: asUser(user), data }, options);
+    return this.#switchTo(await this.#open({ user: asUser(user), data }, options), options);
   }
 
   async refresh(token: unknown): Promise<Tokens> {
@@ -161,13 +169,12 @@ export class RequestSession implements Session {
       typeof token === 'string' ? token : '',
       this.#context.request.headers,
     );
-    const grant = await this.#unlessInvalid(refreshing);
-    if (!grant) throw new HttpError(401, this.refusal);
-    return this.#adopt(grant, true);
+    return this.#adopt(await this.#orUnauthorized(refreshing), true);
   }
 
   async signOut({ everywhere = false } = {}): Promise<void> {
     const { identity } = this;
+    if (everywhere && identity === undefined) throw new HttpError(401, this.refusal);
     if (everywhere && identity !== undefined) await this.#site.sessions.endAll(identity);
     this.clear();
     await this.#endSessions();
@@ -178,12 +185,11 @@ export class RequestSession implements Session {
     if (!this.#claims) throw new HttpError(401);
     const { data, sessionId } = this.#claims;
     const user = await accounts.login(this.identity, current, this.#context);
-    const remember = await sessions.isRemembered(sessionId);
+    const remember = await this.#orUnauthorized(sessions.isRemembered(sessionId));
     await accounts.setPassword(user.username, next);
-    return this.#open(
-      { user, data, follow: await accounts.canFollow(user) },
-      { bearer: this.#isBearer, remember },
-    );
+    const options = { bearer: this.#isBearer, remember };
+    const grant = await this.#open({ user, data, stamp: await accounts.stampToFollow(user) }, options);
+    return this.#switchTo(grant, options);
   }
 
   async requestReset(username: unknown, send: (reset: PasswordReset) => unknown): Promise<void> {
@@ -206,21 +212,36 @@ export class RequestSession implements Session {
   can(wanted?: string, method = 'GET'): boolean {
     const { rbac } = this;
     const { table } = this.#site;
-    const { route, params, request } = this.#context;
+    const { route, params, request, base } = this.#context;
     const allows = (question: Parameters<Rbac['decide']>[1]) =>
       rbac?.decide(this.#claims?.user, question).allowed ?? false;
     if (wanted === undefined)
       return route !== undefined && allows(spellingsOf(table, { route, params }, request.method));
-    return allows(
-      wanted.startsWith('/') ? spellingsOfUrl(table, method.toUpperCase(), wanted).spellings : wanted,
-    );
+    if (!wanted.startsWith('/')) return allows(wanted);
+    // As in a redirect, a path may have the mount base, which `urlFor` gives it.
+    const hasBase = wanted.startsWith(base) && /^([/?#]|$)/.test(wanted.slice(base.length));
+    const path = hasBase ? wanted.slice(base.length) : wanted;
+    return allows(spellingsOfUrl(table, method.toUpperCase(), path).spellings);
   }
 
-  async #open(opening: Opening, { remember, bearer = false }: SignInOptions): Promise<Tokens> {
+  async #saveData(): Promise<void> {
+    if (!this.#claims || this.#unsavedKeys.length === 0) return;
+    const { remember, ...access } = await this.#site.sessions.update(
+      this.#claims,
+      this.#unsavedKeys.splice(0),
+    );
+    if (!this.#isBearer) this.#cookies.write('access', access.token, remember);
+    this.#access = access;
+  }
+
+  #open(opening: Opening, { remember }: SignInOptions): Promise<Grant> {
     const { headers } = this.#context.request;
-    const grant = await this.#site.sessions.open({ ...opening, remember: Boolean(remember), headers });
+    return this.#site.sessions.open({ ...opening, remember: Boolean(remember), headers });
+  }
+
+  #switchTo(grant: Grant, { bearer = false }: SignInOptions): Tokens {
     // The browser is about to lose the old cookies, so nothing could end their session later.
-    if (this.#claims && !bearer && !this.#isBearer) this.#ended.push(this.#claims.sessionId);
+    if (!bearer && !this.#isBearer) this.#endCurrent();
     return this.#adopt(grant, bearer);
   }
 
@@ -237,12 +258,28 @@ export class RequestSession implements Session {
 
   #become(claims: Claims | undefined): void {
     this.#claims = claims;
-    this.#hasUnsavedData = false;
+    this.#unsavedKeys = [];
     this.#context.state.user = this.user;
   }
 
+  /** An expired token makes a guest, but its refresh token is still good until the session ends. */
+  #endCurrent(): void {
+    const token = this.#access?.token ?? this.#presented;
+    if (token) this.#ended.push(token);
+  }
+
   async #endSessions(): Promise<void> {
-    for (const sessionId of this.#ended.splice(0)) await this.#site.sessions.end(sessionId);
+    const { sessions } = this.#site;
+    for (const token of this.#ended.splice(0))
+      await sessions.end(await this.#unlessInvalid(sessions.sessionIdOf(token)));
+  }
+
+  async #orUnauthorized<Result>(work: Promise<Result>): Promise<Result> {
+    try {
+      return await work;
+    } catch (error) {
+      throw codeOf(error) === 'invalid_token' ? new HttpError(401, messageOf(error)) : error;
+    }
   }
 
   async #unlessInvalid<Result>(work: Promise<Result>): Promise<Result | undefined> {

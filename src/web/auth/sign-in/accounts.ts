@@ -15,6 +15,7 @@ import { checkNewPassword, hashPassword, MAX_PASSWORD_LENGTH } from './password.
 import { type UserDetails, UserTable } from './user-table.ts';
 
 const MAX_NAME_LENGTH = 320;
+const SEAL_LENGTH = 11;
 
 export interface PasswordReset extends ExpiringToken {
   user: User;
@@ -24,7 +25,7 @@ export interface AccountParts {
   config: Config;
   settings: AuthSettings;
   store(): Promise<AuthStore>;
-  endSessions(identity: string): Promise<unknown>;
+  endSessions(identity: string): Promise<number>;
   warn(message: string): void;
 }
 
@@ -33,6 +34,18 @@ function nameFrom(value: unknown): string | undefined {
   const isName = typeof value === 'string' && value.length <= MAX_NAME_LENGTH && !value.includes('\0');
   return (isName && value.trim()) || undefined;
 }
+
+function wrongPassword(): HttpError {
+  return new HttpError(401, 'The name or the password is wrong.');
+}
+
+/** An application with its own users need have no table. */
+function unlessNoTable(error: unknown): undefined {
+  if (codeOf(error) !== 'no_user_table') throw error;
+}
+
+/** The end of a reset token, which ties it to the account as it was. */
+const sealOf = (secret: string, stamp: string) => digest(secret + stamp).slice(0, SEAL_LENGTH);
 
 /** Passwords: checking them within the limit on attempts, changing them and resetting them. */
 export class Accounts {
@@ -48,7 +61,7 @@ export class Accounts {
   }
 
   async login(username: unknown, password: unknown, context?: Context): Promise<User> {
-    const refusal = new HttpError(401, 'The name or the password is wrong.');
+    const refusal = wrongPassword();
     const name = nameFrom(username);
     // An empty password is an anonymous sign-in to LDAP and its like, so no authenticator sees one.
     if (!name || typeof password !== 'string' || !password || password.length > MAX_PASSWORD_LENGTH)
@@ -68,12 +81,29 @@ export class Accounts {
     return (await this.#load()).find(username);
   }
 
-  /** Whether `find` speaks of the same user as `login` did. An app's own `login` may know others, or other roles. */
-  async canFollow(user: User): Promise<boolean> {
-    const found = await this.find(user.username).catch((error) => {
-      if (codeOf(error) !== 'no_user_table') throw error;
-    });
-    return Boolean(found) && String(rolesOf(found ?? {})) === String(rolesOf(user));
+  /** Throws a 401 if the password has been changed since a `login` began, which may then have seen the old one. */
+  async confirm({ username }: User, began: number): Promise<void> {
+    if (await this.#attempts.isVoid(username, began)) throw wrongPassword();
+  }
+
+  /** The account's stamp, if `find` speaks of the same user as `login` did. An app's own `login` may know others. */
+  async stampToFollow(user: User): Promise<string | undefined> {
+    if (this.#parts.settings.class === undefined) return this.#stampOf(user);
+    const found = await this.find(user.username).catch(unlessNoTable);
+    return found && String(rolesOf(found)) === String(rolesOf(user)) ? this.#stampOf(found) : undefined;
+  }
+
+  async findStamped(username: string, stamp: string): Promise<User | undefined> {
+    const user = await this.find(username);
+    return user && (await this.#stampOf(user)) === stamp ? user : undefined;
+  }
+
+  /** Ends all of a user's sessions, and gives their number. */
+  async signOut(username: string): Promise<number> {
+    const { endSessions } = this.#parts;
+    const ended = await endSessions(username);
+    const stored = (await this.find(username).catch(unlessNoTable))?.username ?? username;
+    return stored === username ? ended : ended + (await endSessions(stored));
   }
 
   /** Adds a row to the user table. */
@@ -91,6 +121,8 @@ export class Accounts {
     // Sessions go by the stored spelling of the name.
     const identity = (await this.find(username))?.username ?? username;
     await (await this.#load()).setPassword(identity, password);
+    // In this order, a sign-in that is under way either learns of the change or loses its session.
+    await this.#attempts.voidUntilNow(identity);
     await endSessions(identity);
     await (await (await store()).tables())
       .deleteFrom('_hz_auth_resets')
@@ -110,7 +142,8 @@ export class Accounts {
   async createReset(username: string): Promise<PasswordReset | undefined> {
     const user = await this.find(username);
     if (!user) return undefined;
-    const token = randomBytes(32).toString('base64url');
+    const secret = randomBytes(32).toString('base64url');
+    const token = secret + sealOf(secret, await this.#stampOf(user));
     const row = { token: digest(token), expires: Date.now() + this.#parts.settings.reset };
     await (await (await this.#parts.store()).tables())
       .insertInto('_hz_auth_resets')
@@ -133,10 +166,11 @@ export class Accounts {
     const refusal = new HttpError(400, 'The link has expired or has been used.');
     if (!row) throw refusal;
     try {
+      if (!(await this.#isSealedFor(row.identity, String(token)))) throw refusal;
       await this.setPassword(row.identity, password);
       return row.identity;
     } catch (error) {
-      if (codeOf(error) === 'unknown_user') throw refusal;
+      if (error === refusal || codeOf(error) === 'unknown_user') throw refusal;
       // The app's own rules may refuse a password, and then the link must still work.
       await db
         .insertInto('_hz_auth_resets')
@@ -145,6 +179,23 @@ export class Accounts {
         .execute();
       throw error;
     }
+  }
+
+  async #isSealedFor(username: string, token: string): Promise<boolean> {
+    const user = await this.find(username);
+    const secret = token.slice(0, -SEAL_LENGTH);
+    return user !== undefined && token === secret + sealOf(secret, await this.#stampOf(user));
+  }
+
+  /** It changes with the password, whatever wrote that, and so when the name passes to someone else. */
+  async #stampOf({ username, id }: User): Promise<string> {
+    const account = await this.#table.find(username).catch(unlessNoTable);
+    return digest(`${id} ${account?.hash}`);
+  }
+
+  /** Throws if `auth.class` is no authenticator. */
+  async check(): Promise<void> {
+    await this.#load();
   }
 
   #load(): Promise<Authenticator> {

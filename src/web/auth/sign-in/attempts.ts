@@ -7,6 +7,10 @@ import { digest } from '../tokens/jwt.ts';
 
 type Purpose = 'login' | 'reset';
 
+/** Longer than any check of a password takes. */
+const VOID_MARK_LIFETIME = 3_600_000;
+const voidKey = (identity: string) => digest(`void ${identity}`);
+
 /** Counts tries by name, whether or not there is such an account, and by address. */
 export class Attempts {
   readonly #settings: AuthSettings['attempts'];
@@ -44,6 +48,27 @@ export class Attempts {
       .execute();
   }
 
+  /** Marks the tries that have begun for an account as worthless. The mark's expiry also tells when it was made. */
+  async voidUntilNow(identity: string): Promise<void> {
+    const db = await (await this.#store()).tables();
+    const expires = Date.now() + VOID_MARK_LIFETIME;
+    await db
+      .insertInto('_hz_auth_attempts')
+      .values({ key: voidKey(identity), spelling: '', count: 0, expires })
+      .onConflict((conflict) => conflict.column('key').doUpdateSet({ expires }))
+      .execute();
+  }
+
+  async isVoid(identity: string, began: number): Promise<boolean> {
+    const mark = await (await (await this.#store()).tables())
+      .selectFrom('_hz_auth_attempts')
+      .select('key')
+      .where('key', '=', voidKey(identity))
+      .where('expires', '>', began + VOID_MARK_LIFETIME)
+      .executeTakeFirst();
+    return mark !== undefined;
+  }
+
   async #add(key: string, limit: number, spelling = ''): Promise<void> {
     const db = await (await this.#store()).tables();
     const now = Date.now();
@@ -68,7 +93,7 @@ export class Attempts {
     const { addressHeader } = this.#settings;
     // A client can write the start of X-Forwarded-For, but the proxy writes its end.
     const forwarded = addressHeader && context?.request.headers.get(addressHeader)?.split(',').at(-1)?.trim();
-    const address = (forwarded || context?.address)?.replace(/^::ffff:(?=\d+\.)/i, '');
+    const address = withoutPort(forwarded || context?.address || '').replace(/^::ffff:(?=\d+\.)/i, '');
     // Behind a proxy on this machine, everyone has this address.
     if (!address || /^(127\.|::1$)/.test(address)) return undefined;
     return digest(`address ${isIPv6(address) ? networkOf(address) : address}`);
@@ -79,6 +104,11 @@ export class Attempts {
 function nameKey(purpose: Purpose, username: string): string {
   const folded = username.normalize('NFKD').replace(/[\p{M}\p{C}\s]/gu, '');
   return digest(`${purpose} ${folded.toLowerCase()}`);
+}
+
+/** Some proxies add the client's port, which is new with each connection. */
+function withoutPort(address: string): string {
+  return address.replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2');
 }
 
 /** One subscriber holds a whole /64. */

@@ -37,9 +37,8 @@ export class Authenticator {
   }
 
   async setPassword(username: string, password: string): Promise<void> {
-    const hash = await hashPassword(password);
     const account = await this.#parts.table.find(username);
     if (!account) throw new HzError('unknown_user', `There is no user "${username}".`);
-    await this.#parts.table.setHash(account, hash);
+    await this.#parts.table.setHash(account, await hashPassword(password));
   }
 }

@@ -1,6 +1,7 @@
 import { describeTarget } from '../../../core/database/target.ts';
-import { codeOf, HzError, UsageError } from '../../../core/errors.ts';
+import { codeOf, UsageError } from '../../../core/errors.ts';
 import { HttpError } from '../../../core/http-error.ts';
+import { roleOf } from '../../../tools/schema/generate/column-roles.ts';
 import type { AuthSettings } from '../settings.ts';
 import type { AuthStore } from '../store.ts';
 import type { User } from '../user.ts';
@@ -58,7 +59,7 @@ export class UserTable {
       .where(layout.password, oldHash === null ? 'is' : '=', oldHash)
       .executeTakeFirstOrThrow();
     if (numUpdatedRows === 0n)
-      throw new HzError('user_changed', 'The account changed meanwhile, so its password was not set.');
+      throw new HttpError(409, 'The account changed meanwhile, so its password was not set.');
   }
 
   /** Fields that are undefined are left to the table's defaults. */
@@ -109,7 +110,12 @@ export class UserTable {
         if (!column && (set || field === 'login' || field === 'password')) throw missingColumn(table, field);
         return [field, column];
       });
-      return { table, ...Object.fromEntries(found) };
+      const layout: Layout = { table, ...Object.fromEntries(found) };
+      // Whoever a scaffolded model has deleted must not sign in.
+      return {
+        ...layout,
+        deleted: layout.deleted ?? names.find((name) => roleOf(name, 'boolean') === 'deleted'),
+      };
     }
     throw new UsageError(
       'no_user_table',

@@ -25,13 +25,13 @@ interface Content {
   user: User;
   data: Record<string, unknown>;
   remember: boolean;
-  /** Whether the user is looked up again at each refresh. */
-  follow: boolean;
+  /** The account's stamp, if the user is looked up again at each refresh. */
+  stamp: string | undefined;
   fingerprint: string | undefined;
   keyId: string | undefined;
 }
 
-export interface Opening extends Partial<Pick<Content, 'data' | 'remember' | 'follow'>> {
+export interface Opening extends Partial<Pick<Content, 'data' | 'remember' | 'stamp'>> {
   user: User;
   headers?: Headers | undefined;
   /** Milliseconds. Default: `auth.expire`. */
@@ -42,7 +42,8 @@ export interface SessionParts {
   settings: AuthSettings;
   jwt: Jwt;
   store(): Promise<AuthStore>;
-  findUser(username: string): Promise<User | undefined>;
+  /** Nothing if the account is gone, or has another stamp. */
+  findUser(username: string, stamp: string): Promise<User | undefined>;
 }
 
 const random = (bytes: number) => randomBytes(bytes).toString('base64url');
@@ -62,17 +63,10 @@ export class Sessions {
     this.#parts = parts;
   }
 
-  async open({
-    user,
-    data = {},
-    remember = false,
-    follow = false,
-    headers,
-    expire,
-  }: Opening): Promise<Grant> {
+  async open({ user, data = {}, remember = false, stamp, headers, expire }: Opening): Promise<Grant> {
     const { jwt, store } = this.#parts;
     const fingerprint = jwt.fingerprintOf(headers);
-    const content = { ...asCarried({ user, data }), remember, follow, fingerprint };
+    const content = { ...asCarried({ user, data }), remember, stamp, fingerprint };
     const { grant, row } = await this.#grant(random(16), content, expire);
     if (!this.#hasRows) return grant;
     await (await store()).sweep();
@@ -97,10 +91,10 @@ export class Sessions {
       throw invalidToken('has been used');
     }
     const content = this.#contentOf(row, headers);
-    const found = content.follow ? await this.#parts.findUser(row.identity) : content.user;
+    const found = content.stamp ? await this.#parts.findUser(row.identity, content.stamp) : content.user;
     if (!found) {
       await this.end(row.id);
-      throw invalidToken('belongs to an account that is gone');
+      throw invalidToken('belongs to an account that is gone, or has a new password');
     }
     const user = { ...content.user, group: undefined, ...found, username: row.identity };
     const renewed = await this.#grant(family, { ...content, user });
@@ -109,33 +103,48 @@ export class Sessions {
       .set({ ...renewed.row, previous: row.token })
       .where('id', '=', row.id)
       .where('token', '=', row.token)
+      .where('content', '=', row.content)
       .executeTakeFirstOrThrow();
-    if (numUpdatedRows === 0n) throw invalidToken('has been used');
-    return renewed.grant;
+    if (numUpdatedRows > 0n) return renewed.grant;
+    if ((await this.#row(row.id)).token !== row.token) throw invalidToken('has been used');
+    // Another request has stored data meanwhile.
+    return this.refresh(token, headers);
   }
 
   /** The claims for a request that left the browser with both old tokens while another was refreshing them. */
   async overlapping(access: string, refresh: string, headers: Headers): Promise<Claims> {
-    const { settings, jwt } = this.#parts;
     const { row } = await this.#rowFor(refresh);
-    const { sessionId } = await jwt.verify(access, Math.max(settings.refresh, settings.remember));
+    const sessionId = await this.sessionIdOf(access);
     if (sessionId !== row.id || !isJustUsed(row, refresh)) throw invalidToken('has been used');
     const { user, data, fingerprint } = this.#contentOf(row, headers);
     return { user, data, fingerprint, sessionId, expires: new Date(row.renewed + OVERLAP) };
   }
 
-  /** Stores changed data, and gives a token that holds it. That token ends when the old one would have. */
-  async update(claims: Claims): Promise<ExpiringToken & { remember: boolean }> {
-    const access = await this.#parts.jwt.sign(claims);
-    if (!this.#hasRows) return { ...access, remember: false };
+  /** The session that an access token names, even one that has expired. */
+  async sessionIdOf(access: string): Promise<string | undefined> {
+    const { settings, jwt } = this.#parts;
+    return (await jwt.verify(access, Math.max(settings.refresh, settings.remember))).sessionId;
+  }
+
+  /** Stores these keys of the data, beside what other requests have set. The new token ends when the old one would have. */
+  async update(claims: Claims, keys: readonly string[]): Promise<ExpiringToken & { remember: boolean }> {
+    const { jwt } = this.#parts;
+    if (!this.#hasRows) return { ...(await jwt.sign(claims)), remember: false };
     const row = await this.#row(claims.sessionId ?? '');
-    const content: Content = { ...JSON.parse(row.content), data: claims.data };
-    await (await this.#tables())
+    const content: Content = JSON.parse(row.content);
+    const entries = [
+      ...Object.entries(content.data).filter(([key]) => !keys.includes(key)),
+      ...Object.entries(claims.data).filter(([key]) => keys.includes(key)),
+    ];
+    const { data } = asCarried({ user: claims.user, data: Object.fromEntries(entries) });
+    const access = await jwt.sign({ ...claims, data });
+    const { numUpdatedRows } = await (await this.#tables())
       .updateTable('_hz_auth_sessions')
-      .set({ content: JSON.stringify(content) })
+      .set({ content: JSON.stringify({ ...content, data }) })
       .where('id', '=', row.id)
-      .execute();
-    return { ...access, remember: content.remember };
+      .where('content', '=', row.content)
+      .executeTakeFirstOrThrow();
+    return numUpdatedRows > 0n ? { ...access, remember: content.remember } : this.update(claims, keys);
   }
 
   async isRemembered(sessionId = ''): Promise<boolean> {
