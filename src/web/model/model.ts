@@ -22,7 +22,7 @@ function modelClass(binding: Binding) {
     );
 
     constructor(values: object = {}) {
-      this.#state.assign(values);
+      this.#state.start(values);
     }
 
     static async find(filter: unknown = {}, options?: FindOptions<Row>): Promise<Model[]> {

@@ -20,6 +20,7 @@ export class RecordState {
   readonly #declaredFields: () => string[];
   #origin: Origin | undefined;
   #lastWrite: Promise<unknown> | undefined;
+  #initial: Row = {};
 
   /** `declaredFields` names the properties that belong to the class and not to the table. */
   constructor(record: object, binding: Binding, declaredFields: () => string[]) {
@@ -39,7 +40,32 @@ export class RecordState {
     this.#origin = row && { table, row: copyOf(row) as Row };
   }
 
-  assign(values: object): void {
+  /** Takes the constructor's values. */
+  start(values: object): void {
+    this.#assign(values);
+    this.#initial = { ...this.#record };
+  }
+
+  /** A subclass's fields are set after the constructor's values, and replace them. */
+  #checkInitial(saved: readonly string[]): void {
+    for (const [name, value] of Object.entries(this.#initial)) {
+      if (
+        Object.is(this.#record[name], value) ||
+        saved.includes(name) ||
+        !this.#declaredFields().includes(name)
+      )
+        continue;
+      throw new UsageError(
+        'bad_model',
+        `The class's field ${name} replaces the value that the constructor was given.`,
+        {
+          hint: 'Pass the value to create() or save(), or write the field with `declare`.',
+        },
+      );
+    }
+  }
+
+  #assign(values: object): void {
     for (const [name, value] of Object.entries(values)) {
       if (name === '__proto__') throw new UsageError('unknown_column', 'There is no column "__proto__".');
       if (value !== undefined) this.#record[name] = value;
@@ -63,7 +89,8 @@ export class RecordState {
       const database = this.#origin?.table.database;
       const table = await this.#binding.table([...names, ...Object.keys(this.changes())], database);
       for (const name of names) table.column(name);
-      this.assign(values);
+      if (!this.#origin) this.#checkInitial(names);
+      this.#assign(values);
       await this.#write(table, this.changes(table));
     });
   }

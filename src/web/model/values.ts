@@ -38,10 +38,37 @@ export function shapeLiteral({ x, y, radius }: Record<string, unknown>): string 
   return radius === undefined ? `(${x},${y})` : `<(${x},${y}),${radius}>`;
 }
 
+const isPlainValue = (value: unknown) =>
+  typeof value !== 'object' || value === null || ArrayBuffer.isView(value);
+const describeInstance = (value: unknown) => `an instance of ${Object(value).constructor?.name || 'a class'}`;
+
+/** An object whose state is not in its properties, such as a Map or a URL. */
+function isOpaque(value: unknown): boolean {
+  if (isPlainValue(value) || isRecord(value) || Array.isArray(value)) return false;
+  return Object.keys(Object(value)).length === 0 && !('toPostgres' in Object(value));
+}
+
+/** JSON has no NaN, and a number of 16 to 21 digits is most likely an id that parsing has rounded. */
+export function isLostInJson(value: unknown): boolean {
+  if (typeof value !== 'number') return false;
+  return !Number.isFinite(value) || (Math.abs(value) > Number.MAX_SAFE_INTEGER && Math.abs(value) < 1e21);
+}
+
+/** Refuses what JSON would turn into something else. */
+function jsonFor(value: unknown, column: LiveColumn): string {
+  return JSON.stringify(value, function (this: Record<string, unknown>, key, item: unknown) {
+    if (item === null && this[key] instanceof Date) throw wrongValue(column, 'an invalid date');
+    if (typeof item === 'bigint') throw wrongValue(column, 'a bigint in JSON');
+    if (isLostInJson(item)) throw wrongValue(column, `${item} in JSON, where it is not exact. Use a string`);
+    if (isOpaque(item)) throw wrongValue(column, `${describeInstance(item)} in JSON`);
+    return item;
+  });
+}
+
 function forPostgres(value: unknown, column: LiveColumn, type = column.type): unknown {
   if (value === null) return null;
   // pg would send a list as a PostgreSQL array, and a string as if it were JSON already.
-  if (type === 'json' || type === 'jsonb') return JSON.stringify(value);
+  if (type === 'json' || type === 'jsonb') return jsonFor(value, column);
   if (Array.isArray(value)) {
     if (!type.startsWith('_')) throw wrongValue(column, 'a list');
     const isJson = type.startsWith('_json');
@@ -51,7 +78,8 @@ function forPostgres(value: unknown, column: LiveColumn, type = column.type): un
   }
   if (value instanceof Date)
     return /^(timestamp|date$)/.test(type) ? value : storedTime(value, column, false);
-  if (!isRecord(value)) return value;
+  if (isPlainValue(value) || 'toPostgres' in Object(value)) return value;
+  if (!isRecord(value)) throw wrongValue(column, describeInstance(value));
   if (type === 'point' || type === 'circle') return shapeLiteral(value);
   throw wrongValue(column, 'an object');
 }
@@ -69,10 +97,15 @@ export function encode(value: unknown, column: LiveColumn, dialect: DialectName,
     throw wrongValue(column, `${value}, which may have been rounded. Pass a bigint`);
   }
   if (dialect === 'postgres') return forPostgres(value, column);
-  if (value instanceof Date) return storedTime(value, column, isSpaced);
-  const isStructured = Array.isArray(value) || isRecord(value);
-  if (isStructured && !/^json|\]$/.test(column.type)) throw wrongValue(column, 'a list or an object');
-  return value;
+  if (value instanceof Date) return encode(storedTime(value, column, isSpaced), column, dialect, isSpaced);
+  // The driver binds every number as a float, which a column of text would hold as `5.0`.
+  if (Number.isSafeInteger(value)) return BigInt(value as number);
+  if (isPlainValue(value)) return value;
+  if (/^json|\]$/.test(column.type)) return jsonFor(value, column);
+  throw wrongValue(
+    column,
+    Array.isArray(value) || isRecord(value) ? 'a list or an object' : describeInstance(value),
+  );
 }
 
 /** A copy that later changes inside a date, a buffer, a list or JSON do not reach. */
@@ -82,6 +115,7 @@ export function copyOf(value: unknown): unknown {
   if (Buffer.isBuffer(value)) return Buffer.from(value);
   if (ArrayBuffer.isView(value)) return structuredClone(value);
   if (Array.isArray(value)) return value.map(copyOf);
+  if (isOpaque(value)) return value;
   const fields = Object.entries(value).map(([name, item]) => [name, copyOf(item)]);
   return Object.setPrototypeOf(Object.fromEntries(fields), Object.getPrototypeOf(value));
 }

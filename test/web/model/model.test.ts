@@ -1,4 +1,5 @@
-import { ConstraintError, db, defineModel, RowGoneError } from 'hz/model';
+import { ConstraintError, db, defineModel, Resource, RowGoneError } from 'hz/model';
+import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
 import { DATABASES, postgresDatabase, sqliteDatabase } from '../../support/databases.ts';
 import { onDatabase } from './support.ts';
@@ -238,3 +239,42 @@ test(
     },
   ),
 );
+
+describe.each(DATABASES)('nothing is stored in place of what was given, on $name', ({ create }) => {
+  const schema = 'CREATE TABLE notes (id ID, body text, state text, extra json)';
+  const Note = model('notes');
+
+  test(
+    'values',
+    onDatabase(create, schema, async () => {
+      expect((await Note.create({ body: 5 })).body).toBe('5');
+      expect(await Note.count({ body: 5 })).toBe(1);
+      const strange = [new Map([[1, 2]]), new Set([1]), sql`upper(body)`];
+      const values = [
+        ...[...strange, new URL('http://site.test')].map((body) => ({ body })),
+        ...[...strange, Number.NaN, 2 ** 60, new Date(Number.NaN), 1n].map((inner) => ({ extra: { inner } })),
+      ];
+      const codes = [];
+      for (const given of values) codes.push(await Note.create(given).catch(({ code }) => code));
+      expect(codes).toEqual(values.map(() => 'bad_value'));
+      const sent = JSON.parse('{ "extra": [12345678901234567891] }');
+      await expect(new Resource(Note, { extra: { type: 'json' } }).create(sent)).rejects.toMatchObject({
+        status: 422,
+      });
+    }),
+  );
+
+  test(
+    "a field of the class does not replace the constructor's value unnoticed",
+    onDatabase(create, schema, async () => {
+      class Draft extends Note {
+        state = 'draft';
+      }
+      await expect(new Draft({ state: 'live' }).save()).rejects.toThrow('field state');
+      expect([
+        (await Draft.create({ state: 'live' })).state,
+        (await new Draft({ body: 'a' }).save()).state,
+      ]).toEqual(['live', 'draft']);
+    }),
+  );
+});

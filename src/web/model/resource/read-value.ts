@@ -2,6 +2,7 @@ import type { DialectName } from '../../../core/database/tokens.ts';
 import { isRecord } from '../../../core/values.ts';
 import { plural } from '../../../core/words.ts';
 import type { LiveColumn } from '../columns.ts';
+import { isLostInJson } from '../values.ts';
 import { type Field, refuse } from './fields.ts';
 import { isDate, isTime, parseInstant } from './times.ts';
 
@@ -80,11 +81,17 @@ function readBytes(value: unknown): Buffer {
   return bytes.toString('base64') === text ? bytes : refuse('must be in base64');
 }
 
+function jsonText(value: unknown): string {
+  return JSON.stringify(value, (_key, item: unknown) =>
+    isLostInJson(item) ? refuse('has a number that is too large for JSON, so send it as text') : item,
+  );
+}
+
 function readArray(value: unknown, { column, dialect }: Destination): unknown {
   // pg gives the arrays that it cannot parse as their literals.
   if (dialect === 'postgres' && typeof value === 'string' && value.startsWith('{')) return readText(value);
   if (!Array.isArray(value)) return refuse('must be a list');
-  if (dialect === 'sqlite' || column.type.startsWith('_json')) return value;
+  if (dialect === 'sqlite' || column.type.startsWith('_json')) return JSON.parse(jsonText(value));
   for (const item of value.flat(Number.POSITIVE_INFINITY)) {
     if (isRecord(item) || item instanceof Blob) refuse('must be a list of plain values');
     if (typeof item === 'string') readText(item);
@@ -108,7 +115,8 @@ const READERS: Record<Field['type'], (value: unknown, destination: Destination) 
   datetime: (value) => parseInstant(textOf(value)) ?? refuse('must be a time, such as 2030-12-31T23:59:00Z'),
   json(value, { dialect }) {
     if (value instanceof Blob) refuse('must be JSON');
-    return dialect === 'postgres' ? value : JSON.stringify(value);
+    const text = jsonText(value);
+    return dialect === 'postgres' ? value : text;
   },
   other: (value) => (typeof value === 'number' ? value : readText(value)),
 };
