@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { SMTPServer } from 'smtp-server';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { diagnose } from '../../src/project/doctor/doctor.ts';
 import { maskedConfig } from '../../src/project/doctor/masked.ts';
 import { postgresDatabase } from '../support/databases.ts';
 import { freePort } from '../support/network.ts';
@@ -78,5 +79,28 @@ test('secrets are masked by their name, their shape and their origin', () => {
   expect(maskedConfig({ values: { a: '${NO_SUCH_VARIABLE}', b() {} } })).toEqual({
     a: '(NO_SUCH_VARIABLE not set)',
     b: '(a function)',
+  });
+});
+
+test('what a configuration in code takes from the environment is masked', () => {
+  vi.stubEnv('BILLING', 'hunter2-hunter2');
+  onTestFinished(() => vi.unstubAllEnvs());
+  const { BILLING } = process.env;
+  const values = {
+    app: { billing: BILLING, header: `Bearer ${BILLING}`, title: 'Shop' },
+    dbi: { default: { url: 'postgres://app:two hunter2 words@db/app' } },
+    mail: { transport: { auth: 'me:hunter2', headers: { 'x-billing': '${BILLING}' } } },
+  };
+  const shown = JSON.stringify(maskedConfig({ values }));
+  expect([shown.includes('hunter2'), shown.includes('Shop')]).toEqual([false, true]);
+});
+
+test('an authenticator that is not there fails the check of sign-in', async () => {
+  const { root } = project({});
+  const values = { auth: { passphrase: SECRET, class: 'app/models/gone.ts' } };
+  const { checks } = await diagnose({ root, env: 'test', values });
+  expect(checks.find(({ name }) => name === 'sign-in')).toMatchObject({
+    ok: false,
+    detail: expect.stringContaining('no module'),
   });
 });

@@ -9,7 +9,7 @@ import { isRecord } from '../../core/values.ts';
 import { plural } from '../../core/words.ts';
 import { databasesOf } from '../databases.ts';
 import { probeDatabase, probeJobRedis } from './connections.ts';
-import { maskedConfig, maskedVariables } from './masked.ts';
+import { maskedConfig, maskedVariables, maskText } from './masked.ts';
 
 export interface Finding {
   name: string;
@@ -80,7 +80,7 @@ const cache: Examination = async (config) => {
   const { Cache } = await import('../../web/cache/index.ts');
   await new Cache({ config, onError: (error) => failures.push(error) }).has('hz doctor');
   if (failures.length > 0) throw failures[0];
-  return typeof store === 'string' ? store.replace(/\/\/.*@/, '//') : 'a Keyv adapter';
+  return typeof store === 'string' ? maskText(store.replace(/\/\/.*@/, '//')) : 'a Keyv adapter';
 };
 
 const mail: Examination = async (config) => {
@@ -100,7 +100,10 @@ const mail: Examination = async (config) => {
 const signIn: Examination = async (config) => {
   const { Auth } = await import('../../web/auth/index.ts');
   if (!Auth.isUsedBy(config)) return undefined;
-  const { settings, jwt, rbac } = (await import('../../web/auth/services.ts')).createServices(config);
+  const { settings, jwt, rbac, accounts } = (await import('../../web/auth/services.ts')).createServices(
+    config,
+  );
+  await accounts.check();
   const rules = rbac ? plural(rbac().rules().size, 'permission') : 'no rules of access';
   return `${settings.alg}, ${plural(jwt.keys.checking.length, 'key')}, ${rules}`;
 };

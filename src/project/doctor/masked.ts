@@ -5,10 +5,12 @@ import { isRecord } from '../../core/values.ts';
 const MASK = '***';
 const SECRET_NAME =
   /pass(?!thru)|pwd|secret|token|(?<!fingerprint)keys?$|private|credential|authorization|dsn|salt|webhook/i;
-const URL_WITH_LOGIN = /^([a-z][\w+.-]*:\/\/)([^\s:/@]*)(:\S*)?@/i;
+const URL_WITH_LOGIN = /^([a-z][\w+.-]*:\/\/)([^:/@]*)(:.*)?@/is;
+/** A shorter value of the environment may be part of a setting by chance. */
+const MIN_TRACED_LENGTH = 8;
 
 /** A URL may hold a token in place of a user, or in its query. */
-function maskText(text: string): string {
+export function maskText(text: string): string {
   if (text.includes('-----BEGIN')) return MASK;
   if (!text.includes('://')) return maskSecrets(text);
   return maskSecrets(text)
@@ -18,6 +20,14 @@ function maskText(text: string): string {
         : `${scheme}${MASK}@`,
     )
     .replace(/([?&](?!sslmode=|host=|port=)[^\s=&]+=)[^\s&]+/g, `$1${MASK}`);
+}
+
+/** A configuration in code reads `process.env` itself, so only the value shows where it came from. */
+function isFromEnvironment(text: string): boolean {
+  return Object.values(process.env).some(
+    (value = '') =>
+      value !== '' && (value.length < MIN_TRACED_LENGTH ? text === value : text.includes(value)),
+  );
 }
 
 function mask(value: unknown, path: readonly string[], seen: readonly unknown[]): unknown {
@@ -34,14 +44,15 @@ function mask(value: unknown, path: readonly string[], seen: readonly unknown[])
   if (typeof value === 'boolean' || value === null || value === undefined) return value;
 
   // auth.users names columns, not what they hold.
-  const isSecret = path.some((name) => SECRET_NAME.test(name)) && path.slice(0, 2).join('.') !== 'auth.users';
+  const soundsSecret = path.some((name) => SECRET_NAME.test(name)) || path.at(-1) === 'auth';
+  const isSecret = soundsSecret && path.slice(0, 2).join('.') !== 'auth.users';
   if (typeof value !== 'string') return isSecret ? MASK : Number(value);
   const unset: string[] = [];
   const text = expandVariables(value, (name) => String(unset.push(name)));
   if (unset.length > 0) return `(${unset.join(' and ')} not set)`;
   // hz cannot know which of the user's own settings are secret, and those mostly come from the environment.
-  const isUnknown = path[0] === 'app' || path.includes('args') || path.includes('data');
-  return isSecret || (isUnknown && text !== value) ? MASK : maskText(text);
+  const isUnknown = path[0] === 'app' || ['args', 'data', 'headers'].some((name) => path.includes(name));
+  return isSecret || (isUnknown && (text !== value || isFromEnvironment(text))) ? MASK : maskText(text);
 }
 
 /** The configuration as this environment has it, fit to be shown. */
