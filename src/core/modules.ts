@@ -3,7 +3,7 @@ import { dirname, extname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Jiti from 'jiti';
 import { HzError } from './errors.ts';
-import { displayPath } from './files.ts';
+import { readModuleText } from './module-text.ts';
 import { requirePackage } from './require.ts';
 import { readText } from './text.ts';
 import { findTsconfig, transpile } from './transpile.ts';
@@ -90,7 +90,7 @@ function loader(path: string, { moduleCache = false, runsOnce = false } = {}): J
 export async function importModule(path: string, options: { fresh?: boolean } = {}): Promise<Module> {
   // Node itself would load these. It never reads a file twice, and replaces the bytes that are not UTF-8.
   if (['.js', '.mjs', '.cjs'].includes(extname(path)) && isFile(path)) {
-    const text = readText(path, { name: displayPath(path) });
+    const text = readModuleText(path);
     if (options.fresh) return evaluateModule(text, path);
   }
   // Imports go by real path, and a module must be one instance whichever way it is reached.

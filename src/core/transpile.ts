@@ -7,9 +7,9 @@ import type { TransformOptions } from 'jiti';
 import { cacheEntry } from './code-cache.ts';
 import { HzError } from './errors.ts';
 import { displayPath } from './files.ts';
+import { readModuleText } from './module-text.ts';
 import { quickCompile } from './quick-compile.ts';
 import { requirePackage } from './require.ts';
-import { readText } from './text.ts';
 
 /** Raise this when a change here alters the output. */
 const REVISION = 2;
@@ -36,7 +36,7 @@ export function transpile(
   const { filename = '' } = options;
   // jiti reads every file as UTF-8, and replaces the bytes that are not.
   const isMisread = /\uFFFD|^.?\0/s.test(options.source) && isUsersFile(options.source, filename);
-  const source = isMisread ? readText(filename, { name: displayPath(filename) }) : options.source;
+  const source = isMisread ? readModuleText(filename) : options.source;
   const decorators = MAYBE_DECORATOR.test(source) ? decoratorOptions(filename) : undefined;
   const versions = [REVISION, requirePackage('jiti/package.json').version];
 

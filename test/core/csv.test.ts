@@ -1,10 +1,8 @@
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { CsvReader, parseCsv, readCsv } from '../../src/core/csv/read.ts';
+import { CsvReader, parseCsv } from '../../src/core/csv/read.ts';
 import { formatCsv, unescapeFormula } from '../../src/core/csv/write.ts';
 import { StreamDecoder } from '../../src/core/text-stream.ts';
-import { project } from '../support/project.ts';
 
 const cellsOf = ({ columns, rows }) => [columns, ...rows.map((row) => row.cells)];
 const parse = (text, options) => cellsOf(parseCsv(text, 'x.csv', options));
@@ -67,11 +65,10 @@ test('a stream refuses a row that never ends', () => {
   expect(() => stream(bytes, 65_536)).toThrow('x.csv:202: the row does not end within 4 MB');
 });
 
-test('encodings are read whole and streamed, and a wrong one is named with its line', () => {
+test('encodings are streamed, and a wrong one is named with its line', () => {
   const text = `a,b\n${'1,2\n'.repeat(200)}é,2\n`;
   const legacy = Buffer.from(text, 'latin1');
-  const { root } = project({ 'wide.csv': Buffer.from(`\uFEFF${text}`, 'utf16le') });
-  expect(readCsv(join(root, 'wide.csv')).rows.at(-1).cells).toEqual(['é', '2']);
+  expect(stream(Buffer.from(`\uFEFF${text}`, 'utf16le'), 64).at(-1).cells).toEqual(['é', '2']);
   expect(stream(legacy, 64, 'windows-1252').at(-1).cells).toEqual(['é', '2']);
   expect(() => stream(legacy, 64)).toThrow('x.csv:202: the text is not valid UTF-8');
 });

@@ -1,4 +1,3 @@
-import { readText, type TextOptions } from '../text.ts';
 import { plural } from '../words.ts';
 import { type DialectOptions, detectDialect } from './dialect.ts';
 import { type CsvRow, csvError, isBlank, RowScanner } from './rows.ts';
@@ -145,8 +144,4 @@ export function trimPadding({ rows, line, separator }: CsvTable, text: string): 
   if (!header.replace(/"[^"]*"/g, '""').includes(`${separator} `)) return;
   for (const row of rows)
     row.cells = row.cells.map((cell, index) => (row.quoted?.includes(index) ? cell : cell.trim()));
-}
-
-export function readCsv(path: string, options: DialectOptions & TextOptions = {}): CsvTable {
-  return parseCsv(readText(path, options), options.name ?? path, options);
 }
