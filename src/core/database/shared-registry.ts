@@ -10,3 +10,8 @@ export const databases = holder[SHARED];
 export function isInTransaction(): boolean {
   return [...databases.values()].some((database) => database.isInTransaction);
 }
+
+/** Calls `undo` if a transaction that the caller is in is taken back. */
+export function onRollback(undo: () => void): void {
+  for (const database of databases.values()) database.onRollback(undo);
+}

@@ -1,5 +1,5 @@
 import { currentRequest } from '../../core/current-request.ts';
-import { isInTransaction } from '../../core/database/shared-registry.ts';
+import { isInTransaction, onRollback } from '../../core/database/shared-registry.ts';
 import type { Duration } from '../../core/time/duration.ts';
 import { decodeValue, encodeValue, NEVER, packEntry, unpackEntry } from './entry.ts';
 import { inStore, warnSparingly } from './failures.ts';
@@ -129,6 +129,8 @@ export class Shelf {
       const encoded = encodeValue(value);
       if (isCurrent()) flight.storing = this.tolerating(this.#put(id, encoded, lifetime));
       await flight.storing;
+      // It may have been made from rows that never came to be. The database store takes part in the transaction.
+      if (this.settings.store !== 'database') onRollback(() => void this.tolerating(this.remove(id)));
       return { value, encoded };
     };
     const outcome = fly().finally(() => isCurrent() && flights.delete(key));

@@ -241,6 +241,11 @@ test.each(DATABASES)(
     await expect(failing).rejects.toThrow('rolled back 1');
     expect(await cache.has('a')).toBe(false);
 
+    const memory = new Cache({ config: configWith(), prefix: url });
+    await database.transaction(() => memory.remember('kept', () => 1));
+    await database.transaction(() => memory.remember('undone', () => 1), { rollback: true });
+    expect([await memory.has('kept'), await memory.has('undone')]).toEqual([true, false]);
+
     let begin;
     const begun = new Promise((resolve) => {
       begin = resolve;
