@@ -372,3 +372,10 @@ describe('filters', () => {
     expect(() => map.addInputFilter(String, { type: 'Date' })).toThrow('takes as its type');
   });
 });
+
+test('a date in a locked map cannot be changed in place', () => {
+  const map = new TrackedMap({ at: new Date(0) }).lock();
+  map.data.at.setTime(1);
+  map.get('at').setTime(2);
+  expect(map.toObject()).toEqual({ at: new Date(0) });
+});

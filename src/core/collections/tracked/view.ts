@@ -1,6 +1,6 @@
 import { HzError } from '../../errors.ts';
 import { isRecord } from '../../values.ts';
-import { describePlace, type Keys } from '../paths.ts';
+import { describePlace, type Keys, startsWith } from '../paths.ts';
 import { appliesTo, runInnerFilters, runOwnFilters } from './filters.ts';
 import { handlerFor, type LevelAccess, type Place } from './proxy.ts';
 import type { Store } from './store.ts';
@@ -43,6 +43,8 @@ export class View implements LevelAccess {
   read(key: string): unknown {
     const child = childOf(this.place.node(), key);
     const { outputFilters: filters } = this.store;
+    // No trap sees a date being changed in place, so a lock can only keep it out of reach.
+    if (filters.length === 0 && child instanceof Date && this.#isLocked(key)) return toPlain(child);
     if (filters.length === 0) return isLevel(child) ? this.#viewOf(child, key) : child;
     const keys = [...this.place.keys(), key];
     if (!isLevel(child)) return runOwnFilters(filters, toPlain(child), keys);
@@ -61,6 +63,10 @@ export class View implements LevelAccess {
     throw new HzError('detached', `${place} was replaced or removed after this view of it was read.`, {
       hint: 'Read it from the map again.',
     });
+  }
+
+  #isLocked(key: string): boolean {
+    return this.store.locks.some((lock) => startsWith([...this.place.keys(), key], lock));
   }
 
   #viewOf(level: Level, key: string): object {
