@@ -13,7 +13,7 @@ import { modelNames } from '../../../src/tools/routes/scaffold/table/names.ts';
 import { planResource } from '../../../src/tools/routes/scaffold/table/plan.ts';
 import { Manager } from '../../../src/tools/schema/index.ts';
 import { DATABASES } from '../../support/databases.ts';
-import { cleanEnvironment, project } from '../../support/project.ts';
+import { cleanEnvironment, project, ROOT } from '../../support/project.ts';
 import { typeErrors } from '../../support/types.ts';
 import { inDialect } from './support.ts';
 
