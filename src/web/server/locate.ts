@@ -12,7 +12,10 @@ export function pathOf(url: string): string {
   return url.slice(start);
 }
 
-export function createLocator({ table, loader }: Site): (method: string, path: string) => Destination {
+export function createLocator({
+  table,
+  loader,
+}: Pick<Site, 'table' | 'loader'>): (method: string, path: string) => Destination {
   // `/{slug}` or `/{*rest}` would otherwise swallow /robots.txt. Other routes are spared the look at the disk.
   const isCatchAll = (route: Route) => /^\/[^/]*\{|\*/.test(route.path);
   const catchAlls = new Set(table.routes.filter(isCatchAll));

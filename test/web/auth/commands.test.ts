@@ -163,6 +163,7 @@ test('roles are edited in place, and decisions are explained', async () => {
   const site = await followPage('docs/access-control.md', {
     [FILE]: Buffer.from(`\uFEFF${original.replaceAll('\n', '\r\n')}`, 'utf16le'),
     'app/i18n/trans/en/main.json': { read: 'R&D' },
+    'public/site.css': '',
   });
   const [role, can, , routes] = site.printed;
   expect(role).toMatch(/^yes +post\.view +R&D .*\nno +post\.edit/);
@@ -177,12 +178,14 @@ test('roles are edited in place, and decisions are explained', async () => {
     site.hz('auth', 'role', 'editor', '--allow', 'post.veiw'),
     site.hz('auth', 'role', 'editor', '--remove'),
     site.hz('i18n', 'extract', '--prune'),
+    site.hz('auth', 'can', 'guest', '/site.css'),
   ]);
   expect(results).toMatchObject([
     { code: 3, stdout: expect.stringContaining('roles.intern.deny has post.edit') },
     { code: 2, stderr: expect.stringContaining('Did you mean "post.view"?') },
     { code: 2, stderr: expect.stringContaining('--yes') },
     { code: 0 },
+    { code: 0, stdout: expect.stringContaining('Public files') },
   ]);
   expect(site.read('app/i18n/trans/en/main.json')).toContain('R&D');
 });

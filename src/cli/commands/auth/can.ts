@@ -1,4 +1,6 @@
+import type { Config } from '../../../core/config/config.ts';
 import { nearest } from '../../../core/words.ts';
+import type { RouteTable } from '../../../tools/routes/table.ts';
 import { type Command, examples } from '../../command.ts';
 import { printable } from '../../output.ts';
 import { projectAction } from '../../project-action.ts';
@@ -7,6 +9,20 @@ import { commaList, requirePolicyFile } from './shared.ts';
 interface Flags {
   method: string;
   user?: string;
+}
+
+async function isPublicFile(
+  config: Config,
+  table: RouteTable,
+  method: string,
+  url: string,
+): Promise<boolean> {
+  const [{ createLocator }, { Loader }, { pathnameOf }] = await Promise.all([
+    import('../../../web/server/locate.ts'),
+    import('../../../core/loader.ts'),
+    import('../../../web/auth/rbac/spellings.ts'),
+  ]);
+  return createLocator({ table, loader: Loader.fromConfig(config) })(method, pathnameOf(url)).kind === 'file';
 }
 
 const can = projectAction<Flags>(async ({ args: [role = '', wanted = ''], config, flags, out, found }) => {
@@ -27,15 +43,20 @@ const can = projectAction<Flags>(async ({ args: [role = '', wanted = ''], config
   const method = flags.method.toUpperCase();
   const isPermission = rbac.rules().has(wanted) || /^[^/]+\.[^/]+$/.test(wanted);
   const { loadRoutes } = await import('../../../tools/routes/load.ts');
-  const request = isPermission ? undefined : spellingsOfUrl(await loadRoutes(project), method, wanted);
+  const table = isPermission ? undefined : await loadRoutes(project);
+  const request = table && spellingsOfUrl(table, method, wanted);
+  const isFile = table !== undefined && (await isPublicFile(project, table, method, wanted));
   if (isPermission && !rbac.rules().has(wanted))
     out.warn(`${wanted} is no permission. A path begins with a slash.`);
-  if (request && !request.match) out.warn(`No route takes ${method} ${wanted}, and only routes are guarded.`);
+  if (request && !request.match && !isFile)
+    out.warn(`No route takes ${method} ${wanted}, and only routes are guarded.`);
 
   const user = isGuest ? undefined : { username: flags.user ?? '', group };
-  const { allowed, reason } = rbac.decide(user, request?.spellings ?? wanted);
+  const { allowed, reason } = isFile
+    ? { allowed: true, reason: 'Public files are not guarded.' }
+    : rbac.decide(user, request?.spellings ?? wanted);
   const path = request?.spellings[0]?.path;
-  const handler = request?.match?.route.handler.label;
+  const handler = isFile ? undefined : request?.match?.route.handler.label;
   out.result({ allowed, reason, path: path ?? null, handler: handler ?? null }, () => {
     const what = request ? `${method} ${path}${handler ? ` (${handler})` : ''}` : wanted;
     const verdict = allowed ? out.style.green('Allowed:') : out.style.red('Refused:');

@@ -132,13 +132,17 @@ export function findRoute(table: RouteTable, method: string, path: string): Matc
     .find(({ route }) => route.handler.kind !== 'language-root');
 }
 
+export function pathnameOf(url: string): string {
+  return new URL(/^https?:\/\//i.test(url) ? url : `http://host/${url.replace(/^\//, '')}`).pathname;
+}
+
 /** The same from a path or URL. One that no route has is its own only spelling. */
 export function spellingsOfUrl(
   table: RouteTable,
   method: string,
   url: string,
 ): { match: Match | undefined; spellings: Spelling[] } {
-  const { pathname } = new URL(/^https?:\/\//i.test(url) ? url : `http://host/${url.replace(/^\//, '')}`);
+  const pathname = pathnameOf(url);
   const match = findRoute(table, method, pathname);
   return {
     match,
