@@ -3,7 +3,15 @@ import { groupBy } from '../../core/values.ts';
 import { nearest } from '../../core/words.ts';
 import { markedMiddleware } from './decorators.ts';
 import { type Match, Matcher } from './matcher.ts';
-import { decodeSegment, fillPattern, paramsOf, parsePattern, type Segment } from './pattern.ts';
+import {
+  convert,
+  decodeSegment,
+  fillPattern,
+  type ParamType,
+  paramsOf,
+  parsePattern,
+  type Segment,
+} from './pattern.ts';
 import type { MiddlewareUse, Params, Problem, Route } from './route.ts';
 import { AUTOMATIC_TYPES, type Languages } from './settings.ts';
 
@@ -168,6 +176,11 @@ export class RouteTable {
     const segments = this.#patterns.get(key) ?? parsePattern({ ...route, path });
     this.#patterns.set(key, segments);
     return segments;
+  }
+
+  /** @internal The value that `text` has as a parameter of that type, if it has one. */
+  readValue(type: ParamType, text: string): unknown {
+    return convert(type, text);
   }
 
   #allowed(path: string): string[] {

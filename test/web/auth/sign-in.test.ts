@@ -166,6 +166,17 @@ test("an account of one's own buys no more guesses at another, by name or by add
   expect([...found, await from('2001:db8:0:1::1', 'bob', PASSWORD)]).toEqual([401, 200, 401, 401, 429, 200]);
 });
 
+test('a session made without a password ends with its account, if the table had that user', async () => {
+  const wait = fakeClock();
+  const { browser, database } = await signInApp();
+  const [member, stranger] = [browser(), browser()];
+  await member.call('create', { username: 'ada', group: 'editor' });
+  await stranger.call('create', 'robot');
+  await database.exec('DELETE FROM users');
+  wait(3601);
+  expect([await member.name(), await stranger.name()]).toEqual([undefined, 'robot']);
+});
+
 test('changing a password needs the old one, and keeps only this session', async () => {
   const { browser } = await signInApp();
   const [client, other] = [browser(), browser()];

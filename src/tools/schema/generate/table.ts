@@ -1,3 +1,4 @@
+import { type ColumnRole, roleOf } from '../../../core/database/column-roles.ts';
 import { describeTarget } from '../../../core/database/target.ts';
 import type { DialectName } from '../../../core/database/tokens.ts';
 import { UsageError } from '../../../core/errors.ts';
@@ -5,7 +6,6 @@ import { nearest } from '../../../core/words.ts';
 import type { Column, ForeignKey, Relation } from '../catalog/relation.ts';
 import type { Workspace } from '../workspace.ts';
 import { type ColumnKind, kindOf, type Limits, limitsOfType, literalDefault } from './column-facts.ts';
-import { type ColumnRole, roleOf } from './column-roles.ts';
 import { listedRelations } from './generate.ts';
 import { limitsOfChecks } from './simple-checks.ts';
 

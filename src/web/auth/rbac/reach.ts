@@ -1,7 +1,6 @@
 import { append } from '../../../core/values.ts';
 import { nearest } from '../../../core/words.ts';
 import type { RouteTable } from '../../../tools/routes/index.ts';
-import { convert, type Param, paramsOf } from '../../../tools/routes/pattern.ts';
 import type { PathRule } from './path-rule.ts';
 import type { Rbac, Subject } from './rbac.ts';
 import {
@@ -32,11 +31,12 @@ interface Example {
 }
 
 /** A request with each of a route's methods. A value that does not fit its parameter gives way to one that does. */
-function requestsTo(table: RouteTable, route: Route, valueFor: (param: Param) => unknown): Example[] {
-  const values = paramsOf(table.patternOf(route, declaredPath(route))).map((param) => [
-    param.name,
-    convert(param.type, String(valueFor(param) ?? SOME_VALUE)) ?? (param.type === 'bool' || SOME_VALUE),
-  ]);
+function requestsTo(table: RouteTable, route: Route, valueFor: (name: string) => unknown): Example[] {
+  const values = table.patternOf(route, declaredPath(route)).flatMap((segment) => {
+    if (typeof segment === 'string') return [];
+    const value = table.readValue(segment.type, String(valueFor(segment.name) ?? SOME_VALUE));
+    return [[segment.name, value ?? (segment.type === 'bool' || SOME_VALUE)]];
+  });
   const params = { ...route.defaults, ...Object.fromEntries(values) };
   return methodsOf(route).map((method) => ({
     route,
@@ -60,7 +60,7 @@ function namedRequests(table: RouteTable, rule: PathRule): Example[] {
     if (!match) return [];
     const aliases = routesLike(match.route, table)
       .filter((other) => other !== match.route)
-      .flatMap((other) => requestsTo(table, other, ({ name }) => match.params[name]))
+      .flatMap((other) => requestsTo(table, other, (name) => match.params[name]))
       .filter(({ spellings }) => isMatchedBy(rule, spellings));
     return [{ route: match.route, spellings: spellingsOf(table, match, method) }, ...aliases];
   });

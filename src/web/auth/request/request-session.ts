@@ -161,7 +161,10 @@ export class RequestSession implements Session {
     data: Record<string, unknown> = {},
     options: SignInOptions = {},
   ): Promise<Tokens> {
-    return this.#switchTo(await this.#open({ user: asUser(user), data }, options), options);
+    const { accounts, settings } = this.#site;
+    const given = asUser(user);
+    const stamp = settings.refresh > 0 ? await accounts.stampIfKnown(given) : undefined;
+    return this.#switchTo(await this.#open({ user: given, data, stamp }, options), options);
   }
 
   async refresh(token: unknown): Promise<Tokens> {

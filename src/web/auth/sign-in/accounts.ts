@@ -88,7 +88,11 @@ export class Accounts {
 
   /** The account's stamp, if `find` speaks of the same user as `login` did. An app's own `login` may know others. */
   async stampToFollow(user: User): Promise<string | undefined> {
-    if (this.#parts.settings.class === undefined) return this.#stampOf(user);
+    return this.#parts.settings.class === undefined ? this.#stampOf(user) : this.stampIfKnown(user);
+  }
+
+  /** The stamp of the account that has this name and these roles, if there is one. */
+  async stampIfKnown(user: User): Promise<string | undefined> {
     const found = await this.find(user.username).catch(unlessNoTable);
     return found && String(rolesOf(found)) === String(rolesOf(user)) ? this.#stampOf(found) : undefined;
   }

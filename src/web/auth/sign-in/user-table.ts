@@ -1,7 +1,7 @@
+import { roleOf } from '../../../core/database/column-roles.ts';
 import { describeTarget } from '../../../core/database/target.ts';
 import { codeOf, UsageError } from '../../../core/errors.ts';
 import { HttpError } from '../../../core/http-error.ts';
-import { roleOf } from '../../../tools/schema/generate/column-roles.ts';
 import type { AuthSettings } from '../settings.ts';
 import type { AuthStore } from '../store.ts';
 import type { User } from '../user.ts';

@@ -1,5 +1,3 @@
-import type { ColumnKind } from './column-facts.ts';
-
 /** A password, token or key; the time of a row's creation or last change; or the mark of a deleted row. */
 export type ColumnRole = 'secret' | 'created' | 'modified' | 'deleted';
 
@@ -19,7 +17,8 @@ const CREATED = stamp('created|inserted|creation|create(?=.)');
 const MODIFIED = stamp('updated|modified|modification|(?<=.)update|update(?=.)');
 const DELETED = stamp('deleted|deletion|is_?deleted');
 
-export function roleOf(column: string, kind: ColumnKind): ColumnRole | null {
+/** `kind` is the sort of value that it holds, such as `text`, `integer` or `datetime`. */
+export function roleOf(column: string, kind: string): ColumnRole | null {
   const name = column
     .replace(/(\p{Ll}|\d)(\p{Lu})/gu, '$1_$2')
     .replace(/[\s-]+/g, '_')
