@@ -1,14 +1,24 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, chownSync } from 'node:fs';
+import { chmodSync, chownSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, inject, onTestFinished, test, vi } from 'vitest';
-import { connectPostgres } from '../../src/core/database/postgres.ts';
+import { connectPostgres, loadPg } from '../../src/core/database/postgres.ts';
 import { parseDatabaseUrl } from '../../src/core/database/target.ts';
 import { startPostgres } from '../support/postgres-server.ts';
 import { lacksProgram } from '../support/programs.ts';
 import { temporaryFolder } from '../support/project.ts';
 
-afterEach(() => vi.unstubAllEnvs());
+afterEach(() => {
+  vi.unstubAllEnvs();
+  vi.restoreAllMocks();
+});
+
+async function warningsOf(url) {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  warn.mockClear();
+  await usesTls(url);
+  return warn.mock.calls.map(([message]) => message).join();
+}
 
 async function usesTls(url) {
   const client = await connectPostgres(parseDatabaseUrl(url, '/', 'The URL'));
@@ -29,8 +39,13 @@ describe.skipIf(lacksProgram('openssl'))('a server with a certificate of its own
     );
     chmodSync(folder, 0o755);
     if (process.getuid?.() === 0) chownSync(key, Number(execFileSync('id', ['-u', 'nobody'])), 0);
+    const rules = join(folder, 'hba.conf');
+    writeFileSync(
+      rules,
+      'local all all trust\nhost all postgres all trust\nhost all all all scram-sha-256\n',
+    );
     const server = await startPostgres({
-      settings: { fsync: 'off', ssl: 'on', ssl_key_file: key, ssl_cert_file: certificate },
+      settings: { fsync: 'off', ssl: 'on', ssl_key_file: key, ssl_cert_file: certificate, hba_file: rules },
     });
     onTestFinished(server.stop);
 
@@ -44,6 +59,16 @@ describe.skipIf(lacksProgram('openssl'))('a server with a certificate of its own
     ).toBe(true);
     await expect(usesTls(`${server.url}?sslmode=verify-full`)).rejects.toThrow(/self.signed/);
     await expect(usesTls(`${server.url}?sslmode=verify-full&${trusting}`)).rejects.toThrow(/does not match/);
+
+    const admin = await connectPostgres(parseDatabaseUrl(server.url, '/', 'The URL'));
+    await admin.query("CREATE USER app PASSWORD 'secret'");
+    await admin.end();
+    const binding = `${server.url.replace('postgres@', 'app:secret@')}?channel_binding=require`;
+    const answers = vi.spyOn(loadPg().Connection.prototype, 'sendSASLInitialResponseMessage');
+    expect(await warningsOf(binding)).toBe('');
+    expect(answers.mock.calls.map(([mechanism]) => mechanism)).toEqual(['SCRAM-SHA-256-PLUS']);
+    expect(await warningsOf(`${binding}&sslmode=disable`)).toContain('channel_binding=require');
+    expect(await warningsOf(`${server.url}?channel_binding=require`)).toContain('channel_binding=require');
 
     vi.stubEnv('PGHOST', server.home);
     vi.stubEnv('PGPORT', String(server.port));
@@ -72,4 +97,18 @@ test('a setting that pg would pass over never leads to the default database', as
   vi.stubEnv('PGSERVICE', 'shop');
   await expect(connect(server)).rejects.toThrow('the setting "PGSERVICE"');
   await (await connect(inject('postgresUrl'))).end();
+});
+
+test('a demand that is not met, or not checked, is reported once', async () => {
+  const asking = (query) => warningsOf(`${inject('postgresUrl')}?${query}`);
+  for (const met of ['any', 'primary', 'read-write', 'prefer-standby'])
+    expect(await asking(`target_session_attrs=${met}`)).toBe('');
+  expect(await asking('target_session_attrs=standby')).toContain('target_session_attrs=standby');
+  expect(await asking('target_session_attrs=standby')).toBe('');
+  expect(
+    await asking('target_session_attrs=read-write&options=-c%20default_transaction_read_only%3Don'),
+  ).toContain('target_session_attrs=read-write');
+  expect(await asking('require_auth=scram-sha-256&gssencmode=disable')).toMatch(
+    /not check require_auth\b[^,]*$/,
+  );
 });

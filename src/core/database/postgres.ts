@@ -5,6 +5,7 @@ import type * as Pg from 'pg';
 import { codeOf, HzError, messageOf, UsageError } from '../errors.ts';
 import { requirePackage } from '../require.ts';
 import { MAX_SETTINGS_BYTES, normalizeNewlines, readText } from '../text.ts';
+import { watchDemands } from './postgres-demands.ts';
 import { describeTarget, type PostgresParameters, type PostgresTarget, withEnvironment } from './target.ts';
 
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'];
@@ -51,11 +52,17 @@ async function negotiate(target: PostgresTarget): Promise<{ client: Pg.Client; c
   const base = clientConfig(parameters);
   let failure: unknown;
   for (const ssl of sslAttempts(parameters, base.host)) {
-    const config = { ...base, ssl };
+    const config = {
+      ...base,
+      ssl,
+      enableChannelBinding: ssl !== false && parameters.channel_binding === 'require',
+    };
     const client = new (loadPg().Client)(config);
     client.on('error', ignoreIdleError);
+    const reportUnmetDemands = watchDemands(client, parameters, describeTarget(target));
     try {
       await client.connect();
+      await reportUnmetDemands();
       return { client, config };
     } catch (error) {
       void client.end();

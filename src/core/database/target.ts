@@ -33,6 +33,8 @@ const VARIABLES: Record<string, string> = {
   sslcert: 'PGSSLCERT',
   sslkey: 'PGSSLKEY',
   sslrootcert: 'PGSSLROOTCERT',
+  channel_binding: 'PGCHANNELBINDING',
+  target_session_attrs: 'PGTARGETSESSIONATTRS',
 };
 
 export function withEnvironment(parameters: PostgresParameters): PostgresParameters {
