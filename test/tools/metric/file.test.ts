@@ -66,6 +66,22 @@ test('kill -9 at any moment keeps all that was acknowledged', async () => {
   }
 });
 
+test('journal records that a power cut left beyond a gap never come back', () => {
+  const metric = counters();
+  const path = metric.getFile();
+  const blank = readFileSync(path);
+  for (let count = 0; count < 20; count++) metric.setValues({ a: 100, b: 100 }, T);
+  metric.close();
+  // The system writes sectors in any order. Here the journal's first did not reach the disk.
+  const file = readFileSync(path);
+  const sector = file.findIndex((byte, index) => byte !== blank[index]) & ~511;
+  blank.copy(file, sector, sector, sector + 512);
+  writeFileSync(path, file);
+
+  for (let count = 0; count < 8; count++) metric.setValues({ a: 1, b: 1 }, T);
+  expect(totals(metric)).toEqual([8, 8]);
+});
+
 /** Makes the `count`th write of a child stop halfway, with `ending`. A record is too small to be torn. */
 const tearWrite = (count, ending) => `
   const { writeSync } = fs;

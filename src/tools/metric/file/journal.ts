@@ -62,6 +62,16 @@ export function endsAt(disk: Disk, generation: number, position: number): boolea
   return scratchView.getFloat64(FIELD.generation, true) < generation;
 }
 
+/** The system writes sectors in any order, so a power cut can leave records of this generation beyond the end. */
+export function hasStrays(disk: Disk, generation: number, end: number): boolean {
+  const size = (JOURNAL_RECORDS - end - 1) * RECORD_BYTES;
+  const rest = disk.read(Buffer.allocUnsafe(size), offsetOf(disk, end + 1));
+  for (let at = 0; at < size; at += RECORD_BYTES) {
+    if (rest.readDoubleLE(at + FIELD.generation) === generation) return true;
+  }
+  return false;
+}
+
 /** The samples from `position` on. `isSealed` says that the generation may be over. */
 export function readJournal(
   disk: Disk,

@@ -7,7 +7,15 @@ import type { Track } from '../series/track.ts';
 import { writeCheckpoint } from './checkpoint.ts';
 import { replaceFile } from './create.ts';
 import { Disk } from './disk.ts';
-import { appendSamples, endsAt, JOURNAL_CAPACITY, readJournal, type Sample, sealJournal } from './journal.ts';
+import {
+  appendSamples,
+  endsAt,
+  hasStrays,
+  JOURNAL_CAPACITY,
+  readJournal,
+  type Sample,
+  sealJournal,
+} from './journal.ts';
 import { readState, readTrack } from './reader.ts';
 import { readRoot } from './root.ts';
 
@@ -154,7 +162,13 @@ export class Writer {
 }
 
 function readView(disk: Disk): View {
-  const { root, samples, clocks } = readState(disk);
+  let state = readState(disk);
+  // Once appends had closed the gap, the strays would count: out of order, and perhaps as half of a write.
+  if (hasStrays(disk, state.root.generation, state.samples.length)) {
+    writeCheckpoint(disk, state, []);
+    state = readState(disk);
+  }
+  const { root, samples, clocks } = state;
   const gate = new Gate(disk.definition, (source) => itemAt(clocks, source));
   return { disk, generation: root.generation, position: samples.length, gate, checkedAt: Date.now() };
 }
