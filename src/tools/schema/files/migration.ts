@@ -3,11 +3,16 @@ import { HzError } from '../../../core/errors.ts';
 
 export const FILE_FORMAT = 1;
 
+export interface Jump {
+  at: number;
+  line: number;
+}
+
 /** One direction of a migration, as plain data that the ledger can keep. */
 export type Script =
   | { form: 'actions'; actions: unknown[]; transaction: boolean }
-  /** `line` is where the text starts in its file. */
-  | { form: 'sql'; sql: string; line: number; transaction: boolean }
+  /** `line` is where the text starts in its file. `jumps` has the same for each later section, by its line in `sql`. */
+  | { form: 'sql'; sql: string; line: number; jumps?: Jump[] | undefined; transaction: boolean }
   | { form: 'code'; source: string };
 
 export type Direction = 'up' | 'down';

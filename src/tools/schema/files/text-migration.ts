@@ -1,9 +1,15 @@
-import { badMigration, checksumOf, type MigrationContent, type Script } from './migration.ts';
+import { badMigration, checksumOf, type Jump, type MigrationContent, type Script } from './migration.ts';
 
 const MARKER = /^[ \t]*--[ \t]*migrate:(up|down)\b(.*)$/gim;
 /** An unclosed one is captured, so that each of its own openings does not search to the end again. */
 const COMMENT = /--[^\n]*|\/\*.*?\*\/|(\/\*.*)/gs;
 const ALLOW = /^[ \t]*(?:--|\/\/)[ \t]*hz:allow[ \t]+(.*)\n?/gm;
+
+interface Section {
+  sql: string;
+  line: number;
+  transaction: boolean;
+}
 
 /** The findings named in `hz:allow` comments, and a checksum that adding one does not change. */
 function annotations(text: string): Pick<MigrationContent, 'allow' | 'checksum' | 'replaces'> {
@@ -17,10 +23,12 @@ function annotations(text: string): Pick<MigrationContent, 'allow' | 'checksum' 
 /** Reads dbmate's format. `text` has plain line feeds. */
 export function parseSqlMigration(text: string, name: string): MigrationContent {
   const markers = [...text.matchAll(MARKER)];
-  const directions = markers.map(([, direction = '']) => direction.toLowerCase()).join(' ');
-  if (directions !== 'up' && directions !== 'up down') {
+  const alternate = markers.every(
+    ([, direction = ''], index) => direction.toLowerCase() === (index % 2 ? 'down' : 'up'),
+  );
+  if (markers.length === 0 || !alternate) {
     throw badMigration(
-      `${name}: expected one "-- migrate:up" line, and at most one "-- migrate:down" line after it.`,
+      `${name}: expected a "-- migrate:up" line first, and then "-- migrate:down" and "-- migrate:up" lines in turn.`,
       'Start one with `hz new "comment" --sql`.',
     );
   }
@@ -28,14 +36,38 @@ export function parseSqlMigration(text: string, name: string): MigrationContent 
   if (preamble.trim())
     throw badMigration(`${name}: there is SQL before "-- migrate:up", which would never run.`);
 
-  const [up, down] = markers.map((marker, index): Script => {
-    const line = text.slice(0, marker.index).split('\n').length;
+  let line = 1;
+  const sections = markers.map((marker, index): Section => {
+    line += lineBreaksIn(text.slice(markers[index - 1]?.index ?? 0, marker.index));
     const sql = text.slice(marker.index + marker[0].length, markers[index + 1]?.index);
-    return { form: 'sql', sql, line, transaction: usesTransaction(marker[2] ?? '', `${name}:${line}`) };
+    return { sql, line, transaction: usesTransaction(marker[2] ?? '', `${name}:${line}`) };
   });
+  const ups = sections.filter((_, index) => index % 2 === 0);
+  const downs = sections.filter((_, index) => index % 2 === 1);
   // dbmate's template leaves an empty section, which says nothing about how to go back.
-  const hasDown = down?.form === 'sql' && down.sql.trim() !== '';
-  return { ...annotations(text), up: up as Script, down: hasDown ? down : undefined };
+  const hasDown = ups.every((_, index) => downs[index]?.sql.trim());
+  return { ...annotations(text), up: joined(ups), down: hasDown ? joined(downs.reverse()) : undefined };
+}
+
+const lineBreaksIn = (text: string) => text.split('\n').length - 1;
+
+/** One transaction holds all sections, unless one opts out: then each of the others has its own. */
+function joined(sections: Section[]): Script {
+  const first = sections[0] as Section;
+  if (sections.length === 1) return { form: 'sql', ...first };
+
+  const transaction = sections.every((section) => section.transaction);
+  const jumps: Jump[] = [];
+  let at = 1;
+  const parts = sections.map((section) => {
+    const isWrapped = section.transaction && !transaction;
+    // A section may end in a comment, or without a semicolon.
+    const part = isWrapped ? `BEGIN;${section.sql}\n;COMMIT;\n` : `${section.sql}\n;\n`;
+    jumps.push({ at, line: section.line });
+    at += lineBreaksIn(part);
+    return part;
+  });
+  return { form: 'sql', sql: parts.join(''), line: first.line, jumps: jumps.slice(1), transaction };
 }
 
 function usesTransaction(options: string, place: string): boolean {

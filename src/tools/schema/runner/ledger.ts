@@ -35,7 +35,13 @@ export interface LedgerEntry {
 
 const scriptSchema = v.variant('form', [
   v.object({ form: v.literal('actions'), actions: v.array(v.unknown()), transaction: v.boolean() }),
-  v.object({ form: v.literal('sql'), sql: v.string(), line: v.number(), transaction: v.boolean() }),
+  v.object({
+    form: v.literal('sql'),
+    sql: v.string(),
+    line: v.number(),
+    jumps: v.optional(v.array(v.object({ at: v.number(), line: v.number() }))),
+    transaction: v.boolean(),
+  }),
   v.object({ form: v.literal('code'), source: v.string() }),
 ]);
 

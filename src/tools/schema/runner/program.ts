@@ -51,11 +51,16 @@ export function compileData(
   const { form, transaction } = script;
   const steps =
     form === 'sql'
-      ? sqlSteps(script.sql, dialect.name, transaction, (line) => `${file}:${script.line + line - 1}`)
+      ? sqlSteps(script.sql, dialect.name, transaction, (line) => `${file}:${lineInFile(script, line)}`)
       : script.actions.flatMap((action, index) =>
           actionSteps(dialect, action, transaction, file, [direction, index]),
         );
   return { form, transaction, steps };
+}
+
+function lineInFile(script: Extract<Script, { form: 'sql' }>, line: number): number {
+  const start = script.jumps?.findLast(({ at }) => at <= line) ?? { at: 1, line: script.line };
+  return start.line + line - start.at;
 }
 
 function sqlSteps(
