@@ -2,17 +2,8 @@ import type { Column, Relation, Sequence } from '../catalog/relation.ts';
 import type { Log, Session } from '../model/dialect.ts';
 import { quoteName } from '../sql/compose.ts';
 import type { Encoded, Engine } from './engine.ts';
-import {
-  badValue,
-  exactNumber,
-  JSON_NUMBER,
-  JsonText,
-  refuseAmbiguousDate,
-  significance,
-  toJson,
-  toText,
-  type Value,
-} from './values.ts';
+import { lossCheck } from './postgres-losses.ts';
+import { exactNumber, JSON_NUMBER, JsonText, refuseAmbiguousDate, toJson, type Value } from './values.ts';
 
 const BATCH_CHARACTERS = 4_000_000;
 /** These have no equality, or one that compares areas. */
@@ -26,6 +17,8 @@ export class PostgresEngine implements Engine {
   readonly #dryRun: boolean;
   readonly #log: Log;
   readonly #shielded = new Set<string>();
+  readonly #cutColumns = new Set<Column>();
+  #zone = 'UTC';
 
   constructor(session: Session, dryRun: boolean, log: Log) {
     this.#session = session;
@@ -40,8 +33,10 @@ export class PostgresEngine implements Engine {
       await session.transaction(async () => {
         session.prepare(true);
         // Values are compared as text, so floats must be printed in full.
-        await session.query(`SET LOCAL extra_float_digits = 3; SET LOCAL standard_conforming_strings = on;
-          SET LOCAL work_mem = '64MB'; SET LOCAL jit = off`);
+        const { rows } = await session.query<{ zone: string }>(`
+          SET LOCAL extra_float_digits = 3; SET LOCAL standard_conforming_strings = on;
+          SET LOCAL work_mem = '64MB'; SET LOCAL jit = off; SELECT current_setting('TimeZone') AS zone`);
+        this.#zone = rows[0]?.zone ?? this.#zone;
         await work();
         await session.query('SET CONSTRAINTS ALL IMMEDIATE');
         if (this.#dryRun) throw DRY_RUN_OVER;
@@ -103,13 +98,18 @@ export class PostgresEngine implements Engine {
   }
 
   encoder(column: Column): (value: Value) => Encoded {
-    const scale = /^numeric\(\d+,(-?\d+)\)$/.exec(column.type.stored)?.[1];
+    const lossOf = lossCheck(column, this.#zone);
     return (value) => {
       if (value === null) return null;
       if (column.type.family === 'time') refuseAmbiguousDate(column, value);
-      const decimal = scale === undefined ? undefined : significance(toText(value).trim());
-      if (decimal?.digits && decimal.places > Number(scale))
-        throw badValue(column, value, `would be rounded in a ${column.type.stored}`);
+      const loss = lossOf?.(value);
+      if (loss && !this.#cutColumns.has(column)) {
+        this.#cutColumns.add(column);
+        this.#log(
+          'warn',
+          `${column.name}: ${toJson(value).slice(0, 80)} loses its ${loss} in a ${column.type.stored}.`,
+        );
+      }
       return toJson(value);
     };
   }
