@@ -8,11 +8,14 @@ export interface Circumstances {
   /** Whether a statement has updated the column, or tested its values before a conversion. */
   wasFilled(table: TableState, column: ColumnState): boolean;
   wasGuarded(table: TableState, column: ColumnState): boolean;
-  /** Whether a statement has cast it to a text type by USING, which cuts values where a plain change would fail. */
+  /** Whether a statement has cast it to a text or bit type by USING, which cuts values where a plain change would fail. */
   wasCast(table: TableState, column: ColumnState): boolean;
   /** Rules that were built or validated without keeping writers out. Failing then does no harm. */
   gentleRules: ReadonlySet<string>;
 }
+
+/** Stands for a column's NOT NULL among the gentle rules: from PostgreSQL 18 it can be validated like any other. */
+export const notNullId = (table: TableState, column: ColumnState) => `${table.id} ${column.id} not null`;
 
 /** The hazards in how a table that stood before the migration stands now. `after` may be a copy of it. */
 export function tableHazards(
@@ -77,7 +80,8 @@ function columnHazards(
   }
 
   const hazards: Hazard[] = [];
-  if (needsValues && !before.notNull && !isProvenNotNull(table, before)) {
+  const isProven = isProvenNotNull(table, before) || circumstances.gentleRules.has(notNullId(table, before));
+  if (needsValues && !before.notNull && !isProven) {
     hazards.push(
       fails(
         `Makes ${name} NOT NULL, which fails if it holds a NULL.`,
@@ -87,7 +91,8 @@ function columnHazards(
   }
   const risk = circumstances.conversionRisk(before.type, after.type);
   const change = `Changes ${name} from ${before.type} to ${after.type}`;
-  const isCut = risk === 'fails' && /char\(/.test(after.type) && circumstances.wasCast(table, after);
+  const isCut =
+    risk === 'fails' && /(char|^bit( varying)?)\(/.test(after.type) && circumstances.wasCast(table, after);
   if ((risk === 'rounds' || isCut) && !circumstances.wasGuarded(table, after)) {
     hazards.push({
       rule: 'data-loss',

@@ -1,10 +1,10 @@
 import type { DialectName } from '../../../core/database/tokens.ts';
 import { equal } from '../model/compare.ts';
 import type { PlacedStatement } from '../model/dialect.ts';
-import type { Effects, Observer, RuleState, TableState } from '../model/observation.ts';
+import type { ColumnState, Effects, Observer, RuleState, TableState } from '../model/observation.ts';
 import { type Hazard, type PlacedHazard, SAFE_WAYS } from './rules.ts';
 import { deletesRows, ownName, type Seen, see } from './statement.ts';
-import { type Circumstances, tableHazards } from './table-hazards.ts';
+import { type Circumstances, notNullId, tableHazards } from './table-hazards.ts';
 
 /** Follows one migration statement by statement. It speaks only of tables that stood before the migration. */
 export class Watch {
@@ -88,7 +88,10 @@ export class Watch {
       (rule) => rule.validated && !before.rules.some((old) => old.id === rule.id && old.validated),
     );
     if (!effects.blocked.has(before.id)) {
-      if (this.#dialect === 'postgres') for (const rule of added) this.#gentleRules.add(rule.id);
+      if (this.#dialect !== 'postgres') return [];
+      for (const rule of added) this.#gentleRules.add(rule.id);
+      const tightened = tightenedColumn(before, after);
+      if (tightened) this.#gentleRules.add(notNullId(before, tightened));
       return [];
     }
     const wasScanned = effects.scanned.has(before.id);
@@ -141,7 +144,7 @@ export class Watch {
       conversionRisk: this.#observer.conversionRisk,
       wasFilled: (table, column) =>
         this.#bornFilled.has(`${table.id} ${column.id}`) || touches(/^UPDATE/)(table, column),
-      wasCast: touches(/^ALTER/, /\busing\b[^;]*(::|\bas\s)\s*(var)?char/),
+      wasCast: touches(/^ALTER/, /\busing\b[^;]*(::|\bas\s)\s*(var)?(char|bit)/),
       wasGuarded: touches(/^DO/),
       gentleRules: this.#gentleRules,
     };
@@ -202,6 +205,12 @@ function domainHazards(table: string | undefined): Hazard[] {
   ];
 }
 
+function tightenedColumn(before: TableState, after: TableState): ColumnState | undefined {
+  return after.columns.find(
+    ({ id, notNull }) => notNull && !before.columns.some((old) => old.id === id && old.notNull),
+  );
+}
+
 function lockHazard(
   name: string,
   before: TableState,
@@ -221,9 +230,7 @@ function lockHazard(
       'An exclusion constraint cannot be built concurrently: run this in a quiet hour.',
     );
   if (added) return hazard(`checks every row for ${added.name}`, SAFE_WAYS.constraint);
-  const tightened = after.columns.find(
-    ({ id, notNull }) => notNull && !before.columns.some((old) => old.id === id && old.notNull),
-  );
+  const tightened = tightenedColumn(before, after);
   return tightened
     ? hazard(`checks every row for NULL in ${tightened.name}`, SAFE_WAYS.notNull)
     : hazard('reads every row', SAFE_WAYS.scan);

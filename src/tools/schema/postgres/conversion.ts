@@ -22,6 +22,7 @@ export interface Conversion {
 
 const INTEGER = /^(smallint|integer|bigint)$/;
 const NUMBER = /^(smallint|integer|bigint|numeric|real|double precision)\b/;
+const BITS = /^bit\b/;
 const JSON_TYPE = /^jsonb?$/;
 const TIME_OF_DAY = /^time(tz)?\b/;
 /** Categories whose types have assignment casts among themselves. */
@@ -42,12 +43,19 @@ export function conversion(value: string, source: ValueType, goal: ValueType, pl
   if (from.category === 'C' && to.category === 'C') return compositeConversion(value, from, to, plan);
 
   if (from.category === to.category && FAMILIES.includes(to.category)) {
-    return { loses: widens(from.base, to.base) ? undefined : changesValue(value, from, to), gentle: true };
+    // Where clocks are put back, two instants share one local time.
+    const dropsZone = bare(from.base) === 'timestamptz' && bare(to.base) === 'timestamp';
+    return {
+      loses: widens(from.base, to.base) && !dropsZone ? undefined : changesValue(value, from, to),
+      gentle: true,
+    };
   }
   if (from.category === 'N' && to.category === 'B') {
     return { using: `${value}::integer::boolean`, loses: `${value} NOT IN (0, 1)` };
   }
   if (from.category === 'B' && to.category === 'N') return { using: `${value}::integer` };
+  if (from.category === 'V' && NUMBER.test(to.base)) return bitsToNumber(value, from.base, to.base);
+  if (NUMBER.test(from.base) && to.category === 'V') return numberToBits(value, from.base, to.base);
   if (JSON_TYPE.test(to.base) && from.category !== 'S') return { using: `to_${to.base}(${value})` };
 
   if (from.category === 'R' && to.category === 'R') {
@@ -57,6 +65,29 @@ export function conversion(value: string, source: ValueType, goal: ValueType, pl
 
   const text = JSON_TYPE.test(from.base) ? `(${value} #>> '{}')` : `${value}::text`;
   return { using: `${text}::${to.type}`, loses: lostOnInput(text, from.base, to.base) };
+}
+
+/** All the bits of an integer's own width include its sign. */
+function integerFor(bits: string, number: string): string {
+  return bits === 'bit(32)' && number === 'integer' ? 'integer' : 'bigint';
+}
+
+/** Through text, 101 would be a hundred and one. Unquoted, `bit` means bit(1). */
+function bitsToNumber(value: string, from: string, to: string): Conversion {
+  const using = `${value}::"bit"::${integerFor(from, to)}`;
+  const losses = [
+    from.startsWith('bit varying') && `${value}::text ~ '^(0.|$)'`,
+    !INTEGER.test(to) && `${using} <> ${using}::${to}::bigint`,
+  ];
+  return { using, loses: losses.filter(Boolean).join(' OR ') || undefined };
+}
+
+/** The cast keeps the rightmost bits, and drops the others. */
+function numberToBits(value: string, from: string, to: string): Conversion {
+  const using = to.startsWith('bit varying')
+    ? `regexp_replace(${value}::bigint::bit(64)::text, '^0+(?=.)', '')::varbit`
+    : `${value}::bigint::${to}`;
+  return { using, loses: `${value} <> ${using}::"bit"::${integerFor(to, from)}` };
 }
 
 function cutsText(value: string, from: ValueType, to: ValueType): string | undefined {
@@ -93,6 +124,13 @@ function lostOnInput(text: string, from: string, type: string): string | undefin
   const losses = [
     TIME_OF_DAY.test(type) && `${text} ~ '[0-9]{4}-[0-9]+-[0-9]'`,
     /^time(stamp)?\b/.test(type) && `${text} ~ ':[0-9.]+ ?[-+][0:]*[1-9]'`,
+    // A zone may also be named. UTC and the server's own are what such a column is taken to hold.
+    /^timestamp(\(\d\))?$/.test(type) &&
+      `${text}::timestamptz NOT IN (${text}::timestamp::timestamptz, ${text}::timestamp AT TIME ZONE 'UTC')`,
+    // In an array, binary digits would be read as decimal ones, or the reverse.
+    [from, type].some((end) => BITS.test(end)) &&
+      [from, type].some((end) => NUMBER.test(end)) &&
+      `${text} ~ '[0-9]{2}'`,
     // Postcodes and telephone numbers only look like numbers. An array's items follow a brace, comma or quote.
     NUMBER.test(type) && !NUMBER.test(from) && `${text} ~ '(^|[{,"]) *([+]|-?0[0-9])'`,
     roundsToPrecision(text, type),
@@ -190,6 +228,8 @@ export function conversionRisk(from: string, to: string): 'fails' | 'rounds' | u
   if (widens(from, to)) return wholeDigits(to) >= wholeDigits(from) ? undefined : 'fails';
   const [[oldLimit = Number.POSITIVE_INFINITY], [limit = 0]] = [modifiers(from), modifiers(to)];
   if (/^(var)?char/.test(from) && bare(to) === 'varchar' && limit >= oldLimit) return undefined;
+  // These casts cut a value to fit, where others fail.
+  if (['name', '"char"'].includes(to) || (from === 'inet' && to === 'cidr')) return 'rounds';
   const families = [/^(numeric|real|double|money|smallint|integer|bigint)/, /^(date|time|interval)/];
   return families.some((family) => family.test(from) && family.test(to)) ? 'rounds' : 'fails';
 }

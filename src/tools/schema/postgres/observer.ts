@@ -13,7 +13,10 @@ const TABLES = `
     (SELECT coalesce(json_agg(q), '[]') FROM (
       SELECT a.attnum::text AS id, a.attname AS name, format_type(a.atttypid, a.atttypmod) AS type,
         (SELECT array_agg(enumlabel) FROM pg_enum WHERE enumtypid IN (t.oid, t.typelem, t.typbasetype)) AS values,
-        a.attnotnull AS "notNull", a.atthasdef OR a.attidentity <> '' OR t.typdefault IS NOT NULL AS fills,
+        a.attnotnull AND NOT EXISTS (
+          SELECT FROM pg_constraint WHERE conrelid = c.oid AND contype = 'n' AND conkey[1] = a.attnum AND NOT convalidated
+        ) AS "notNull",
+        a.atthasdef OR a.attidentity <> '' OR t.typdefault IS NOT NULL AS fills,
         a.attgenerated <> '' AS generated
       FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid
       WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum
