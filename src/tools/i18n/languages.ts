@@ -1,5 +1,5 @@
 /** `pt_BR`, `pt-br` and `pt-BR` are one language. */
-export function normalTag(language: string): string {
+function normalTag(language: string): string {
   return language.replaceAll('_', '-').toLowerCase();
 }
 

@@ -44,7 +44,7 @@ export function prefixOf(stem: string): string {
   return stem === '' ? '' : `${stem.normalize().replaceAll('/', '.')}.`;
 }
 
-export function syntaxOf(path: string): Syntax | undefined {
+function syntaxOf(path: string): Syntax | undefined {
   return SYNTAXES.find(({ extension }) => extension === extname(path).toLowerCase());
 }
 

@@ -24,7 +24,7 @@ export function see(statement: PlacedStatement, dialect: DialectName): Seen {
 }
 
 /** Whether the table is named right after these words, with or without ONLY and its schema. */
-export function namesAfter({ words }: Seen, table: TableState, ...keywords: string[]): boolean {
+function namesAfter({ words }: Seen, table: TableState, ...keywords: string[]): boolean {
   return words.some((_, index) => {
     if (keywords.some((keyword, offset) => words[index + offset] !== keyword)) return false;
     let at = index + keywords.length;

@@ -88,7 +88,7 @@ interface Constraint {
 }
 
 /** What a constraint's type needs and the spec lacks. */
-export function missingConstraintField(spec: Constraint): string | undefined {
+function missingConstraintField(spec: Constraint): string | undefined {
   if (spec.type === 'CHECK') return (spec.check ?? spec.column) ? undefined : 'check';
   if (spec.type === 'EXCLUDE') return spec.exclude ? undefined : 'exclude';
   if (!spec.column) return 'column';

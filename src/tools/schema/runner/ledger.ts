@@ -7,7 +7,7 @@ import { actionsSchema } from '../files/json-migration.ts';
 import type { Direction, Migration, Script } from '../files/migration.ts';
 import type { PlacedStatement, Session } from '../model/dialect.ts';
 
-export const LEDGER_FORMAT = 1;
+const LEDGER_FORMAT = 1;
 
 /** Hazaar's columns. hz adds none, so adopting its table changes nothing. */
 const COLUMNS = ['applied_on', 'comment', 'migrate', 'number'];

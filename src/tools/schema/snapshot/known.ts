@@ -42,7 +42,7 @@ export interface Comparison {
   differences: Difference[];
 }
 
-export function compareWith(session: Session, known: SchemaModel, live: SchemaModel): Comparison {
+function compareWith(session: Session, known: SchemaModel, live: SchemaModel): Comparison {
   return { known, differences: compareSchemas(session.dialect.kinds, known.objects, live.objects) };
 }
 

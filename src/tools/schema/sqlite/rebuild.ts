@@ -20,7 +20,7 @@ export function readTable(database: Sqlite.Database, name: string): TableSpec {
 }
 
 /** By SQLite's rules for a declared type. */
-export function affinityOf(column: Pick<Column, 'type'>, strict: boolean | null | undefined) {
+function affinityOf(column: Pick<Column, 'type'>, strict: boolean | null | undefined) {
   const type = (column.type ?? '').toUpperCase();
   if (type.includes('INT')) return 'INTEGER';
   if (/CHAR|CLOB|TEXT/.test(type)) return 'TEXT';

@@ -16,7 +16,7 @@ const conflict = v.nullish(keyword('ROLLBACK', 'ABORT', 'FAIL', 'IGNORE', 'REPLA
 const details = { collation: text, order: v.optional(keyword('ASC', 'DESC')) };
 
 /** A column of a key or an index. */
-export const keyColumn = v.union([name, v.strictObject({ name, ...details })]);
+const keyColumn = v.union([name, v.strictObject({ name, ...details })]);
 export const indexColumn = v.union([
   ...keyColumn.options,
   v.strictObject({ expression: v.string(), ...details }),

@@ -61,7 +61,7 @@ export function referenceSql(spec: Constraint): string {
   );
 }
 
-export function constraintSql(spec: Constraint): string {
+function constraintSql(spec: Constraint): string {
   const columns = toList(spec.column).map(indexColumnSql).join(', ');
   // Hazaar puts a check's expression where other constraints have their column.
   const subject = spec.type === 'CHECK' ? joinLines(spec.check ?? String(spec.column)) : columns;

@@ -11,7 +11,7 @@ export function assignments(table: Relation, fields: Fields, find = findColumn):
 }
 
 /** The condition that `t` has these values. A list means any of its items, unless the column holds lists. */
-export function condition({ engine }: Context, wanted: Assignment[], parameters: Encoded[]): string {
+function condition({ engine }: Context, wanted: Assignment[], parameters: Encoded[]): string {
   const tests = wanted.map(([column, value]) => {
     const stored = `t.${quoteName(column.name)}`;
     const isChoice = Array.isArray(value) && column.type.family !== 'array' && column.type.family !== 'json';

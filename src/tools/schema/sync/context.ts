@@ -74,7 +74,7 @@ export function writableColumn(table: Relation, name: string): Column {
   return column;
 }
 
-export function reasonOf(error: unknown): string {
+function reasonOf(error: unknown): string {
   const { detail } = error as { detail?: string };
   return present(messageOf(error), detail).join('\n  ');
 }

@@ -9,7 +9,7 @@ import { type Permission, type Policy, readPolicy } from './policy.ts';
 import { type Spelling, spelling } from './spellings.ts';
 
 export const POLICY_FILE = 'rbac_permission.json';
-export const MAX_POLICY_BYTES = 4 * 1024 * 1024;
+const MAX_POLICY_BYTES = 4 * 1024 * 1024;
 
 export interface Verdict {
   allowed: boolean;

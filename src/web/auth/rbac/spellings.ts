@@ -20,7 +20,7 @@ const ANY = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 export const methodsOf = ({ method }: Route) => (method === 'ANY' ? ANY : [plainMethod(method)]);
 export const declaredPath = (route: Route) => route.localized?.path ?? route.path;
 
-export function plainMethod(method: string): string {
+function plainMethod(method: string): string {
   return method === 'HEAD' ? 'GET' : method;
 }
 

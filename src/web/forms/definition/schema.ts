@@ -19,7 +19,7 @@ const label = optional(v.string(), 'The text above it.');
 const hint = optional(v.string(), 'A line of help.');
 const show = optional(v.string(), "Shows it only while this expression holds: country == 'NZ'.");
 
-export const optionsSchema = v.union([
+const optionsSchema = v.union([
   v.array(v.union([scalar, v.strictObject({ value: scalar, label: v.optional(v.string()) })])),
   v.record(v.string(), v.string()),
 ]);

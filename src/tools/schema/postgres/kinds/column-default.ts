@@ -36,7 +36,7 @@ interface Numbering {
 }
 
 /** The sequence that a column takes its values from, if it does. */
-export function numberingOf(column: Key, objects: Plan['current']): Numbering | undefined {
+function numberingOf(column: Key, objects: Plan['current']): Numbering | undefined {
   const identity = objects.get(sibling(column, 'identity'));
   if (isKind(identity, identityKind)) {
     const { key, spec, facts } = identity;

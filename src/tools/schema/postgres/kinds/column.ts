@@ -48,7 +48,7 @@ interface Row extends TypeRow {
 const STORAGE = { p: 'PLAIN', e: 'EXTERNAL', x: 'EXTENDED', m: 'MAIN' } as const;
 const COMPRESSION = { '': undefined, p: 'pglz', l: 'lz4' } as const;
 
-export const tableOf = ({ schema, table }: OnTable) => referenceTo({ schema, name: table });
+const tableOf = ({ schema, table }: OnTable) => referenceTo({ schema, name: table });
 
 export function alterColumn(spec: OnTable & { name: string }, change: Omit<ColumnChange, 'name'>) {
   return alter('table', { ...tableOf(spec), alter: [{ name: spec.name, ...change }] });
