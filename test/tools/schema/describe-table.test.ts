@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { roleOf } from '../../../src/tools/schema/generate/column-roles.ts';
+import { roleOf } from '../../../src/core/database/column-roles.ts';
 import { Manager } from '../../../src/tools/schema/index.ts';
 import { DATABASES } from '../../support/databases.ts';
 

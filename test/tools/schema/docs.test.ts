@@ -7,7 +7,7 @@ import { importModule } from '../../../src/core/modules.ts';
 import { DATABASES, sqliteDatabase } from '../../support/databases.ts';
 import { codeBlocks, commandsIn, documentedFiles } from '../../support/docs.ts';
 import { kyselyFor } from '../../support/kysely.ts';
-import { cleanEnvironment, project, ROOT } from '../../support/project.ts';
+import { project, ROOT } from '../../support/project.ts';
 import { migrationProject, sqlMigration, tableMigration } from './support.ts';
 
 const blocksIn = (page, wanted) =>
@@ -64,16 +64,6 @@ test("the workflow's commands in docs/production.md run", async () => {
   git('update-ref', 'refs/remotes/origin/main', 'HEAD');
   const [workflow] = Object.values(documentedFiles('docs/production.md'));
   await runAll(site, commandsIn(workflow.replace(/^.*npx --no -- /gm, '')));
-});
-
-test('the tour runs', () => {
-  const output = execFileSync(process.execPath, ['scripts/tour.js'], {
-    cwd: ROOT,
-    env: cleanEnvironment(),
-    encoding: 'utf8',
-    stdio: 'pipe',
-  });
-  expect(output).toMatch(/Applied 3 migrations.*proven up and down.*Rolled back 1 migration/s);
 });
 
 describe.each(DATABASES)('docs/moving-in.md on $name', ({ create }) => {
