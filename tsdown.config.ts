@@ -5,11 +5,13 @@ const CHUNKS = {
   base: /src.core.(errors|require|words|values|files|file-lock|text)\.ts/,
   config:
     /valibot|src.core.(config.\w+|json|validate|backoff|time.duration|database.(target|settings|tokens))\.ts/,
-  frame: /commander|chalk|package\.json|src.cli.(command|output|table|commands.warlock.shared)\.ts/,
+  frame:
+    /commander|chalk|package\.json|view-functions|src.cli.(command|output|table|signals|commands.(warlock.(shared|run)|schema.manager))\.ts/,
   time: /src.core.time.(zone|phrase)/,
   csv: /src.core.csv.(read|rows|write|dialect)\.ts/,
   'view-syntax': /src.tools.view.syntax./,
   'metric-core': /src.tools.metric.(metric|graph.text)\.ts/,
+  'metric-image': /src.tools.metric.graph.(png|html|markup)\.ts/,
   'schema-core': /src.tools.schema.(manager|workspace|(files|model|sql).[\w-]+|runner.(?!kysely)[\w-]+)\.ts/,
   'schema-postgres': /src.tools.schema.postgres.dialect\.ts/,
 };
@@ -51,7 +53,7 @@ export default defineConfig({
     'src/web/forms/page/hz-form',
     ...Object.entries(LICENCES).map(([name, file]) => ({
       from: `node_modules/${name}/${file}`,
-      to: `dist/licences/$name`,
+      to: `dist/licences/${name}`,
     })),
   ],
   outputOptions: {

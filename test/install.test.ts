@@ -80,6 +80,15 @@ describe.skipIf(lacksTypes)('the tarball, installed in an empty folder', { timeo
 
   afterAll(() => rmSync(outer, { recursive: true, force: true, maxRetries: 3 }), SLOW);
 
+  test('has the licences of what is bundled, and the example', async () => {
+    const licences = ['chalk/license', 'commander/LICENSE', 'valibot/LICENSE.md'];
+    expect(
+      licences.filter((name) => !existsSync(join(folder, 'node_modules/hz/dist/licences', name))),
+    ).toEqual([]);
+    await succeed(hzPath(), ['init', '--example', join(outer, 'demo')]);
+    expect(await succeed(hzPath(), ['check'], join(outer, 'demo'))).toMatch(/ok +generated/);
+  });
+
   test('has none of the packages that only hz itself is developed with', () => {
     const unwanted = ['bullmq', 'ioredis', 'typescript', '@types/pg', '@types/better-sqlite3'];
     expect(unwanted.filter((name) => existsSync(join(folder, 'node_modules', name)))).toEqual([]);
