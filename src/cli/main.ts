@@ -6,7 +6,7 @@ import { createProgram } from './program.ts';
 export async function main(args: string[]): Promise<void> {
   for (const stream of [process.stdout, process.stderr]) stream.on('error', onOutputError);
   try {
-    await createProgram().parseAsync(args, { from: 'user' });
+    await createProgram(args[0]).parseAsync(args, { from: 'user' });
   } catch (error) {
     process.exitCode = await report(error, args);
   }

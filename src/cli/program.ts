@@ -15,7 +15,25 @@ import { addViewCommands } from './commands/view/index.ts';
 import { addWarlockCommands } from './commands/warlock/index.ts';
 import { formatOverview } from './overview.ts';
 
-export function createProgram(): Command {
+/** In the order of the help, each with the command that is typed most, if that needs none of the others. */
+const TOOLS: [command: string | undefined, add: (program: Command) => unknown][] = [
+  [undefined, addProjectCommands],
+  [undefined, addCompletionCommand],
+  ['migrate', registerSchemaCommands],
+  ['routes', addRoutesCommands],
+  ['run', addRunCommand],
+  ['scaffold', addScaffoldCommands],
+  ['auth', addAuthCommands],
+  ['form', addFormCommands],
+  ['warlock', addWarlockCommands],
+  ['metric', addMetricCommands],
+  ['view', addViewCommands],
+  ['i18n', addI18nCommands],
+  ['cache', addCacheCommands],
+];
+
+/** Declaring every command takes 10 ms, so where `firstWord` shows the tool, only that one's are declared. */
+export function createProgram(firstWord?: string): Command {
   const program = new commander.Command('hz')
     .description('The chores around a Node.js back end: migrations, jobs, metrics, routes and translations.')
     .version(manifest.version, '--version', "print hz's version")
@@ -26,19 +44,8 @@ export function createProgram(): Command {
     .configureOutput({ outputError() {} })
     .addHelpText('after', examples('hz snapshot "Add users"', 'hz migrate', 'hz migrate --help'));
 
-  addProjectCommands(program);
-  addCompletionCommand(program);
-  registerSchemaCommands(program);
-  addRoutesCommands(program);
-  addRunCommand(program);
-  addScaffoldCommands(program);
-  addAuthCommands(program);
-  addFormCommands(program);
-  addWarlockCommands(program);
-  addMetricCommands(program);
-  addViewCommands(program);
-  addI18nCommands(program);
-  addCacheCommands(program);
+  const tool = TOOLS.find(([name]) => name !== undefined && name === firstWord);
+  for (const [, add] of tool ? [tool] : TOOLS) add(program);
   addGlobalOptions(program);
   // Last, or the commands would inherit it.
   return program.configureHelp({ formatHelp: formatOverview });

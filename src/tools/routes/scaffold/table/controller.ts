@@ -138,7 +138,11 @@ const LAYOUT = `function layout(title«: string», body«: Html»)«: Html» {
     <meta charset="utf-8">
     <meta name="viewport" content="width=device-width">
     <title>\${title}</title>
-    <style>body { font: 1rem/1.5 system-ui; margin: 2rem } th, td { padding-right: 1.5rem; text-align: left }</style>
+    <style>
+      body { font: 1rem/1.5 system-ui; margin: 2rem }
+      th, td { padding-right: 1.5rem; text-align: left }
+      input, select, textarea, button { box-sizing: border-box; max-width: 100%; font: inherit }
+    </style>
     <h1>\${title}</h1>
     \${body}\`;
 }`;
