@@ -94,6 +94,25 @@ describe.each(SERVERS)('on $name', ({ url }) => {
     }
   });
 
+  test('a key that a composite lacks, and fractions of a cent, are warned of', async () => {
+    const db = await create();
+    await db.exec(
+      'CREATE TYPE pair AS (a int, b text); CREATE TABLE t (one pair, many pair[], fine pair, price money)',
+    );
+    const manager = new Manager(db.url);
+    const row = { one: { a: 1, B: 'x' }, many: [{ a: 1 }, { c: 2 }], fine: { b: 'x' }, price: 1.239 };
+    await manager.sync([{ table: 't', rows: [row] }]);
+    const warnings = manager.getMigrationLog().filter(({ level }) => level === 'warn');
+    expect(warnings.map(({ message }) => /^(\w+): .* loses its (.*) in a/.exec(message).slice(1))).toEqual([
+      ['one', 'key "B"'],
+      ['many', 'key "c"'],
+      ['price', 'decimals'],
+    ]);
+    expect(await db.rows('SELECT one::text, price::numeric::text FROM t')).toEqual([
+      { one: '(1,)', price: '1.24' },
+    ]);
+  });
+
   test('identities, shared and descending sequences move past the ids, and never back', async () => {
     const db = await seeded(
       create,

@@ -27,6 +27,9 @@ const TYPE = `json_build_object(
     WHEN t.typname IN ('int2', 'int4', 'int8', 'numeric') THEN 'number' WHEN t.typname = 'bytea' THEN 'bytes'
     WHEN t.typcategory = 'A' THEN 'array' WHEN t.typcategory = 'B' THEN 'boolean' WHEN t.typcategory = 'D' THEN 'time'
     ELSE 'other' END,
+  'attributes', CASE WHEN t.typtype = 'c' OR t.typcategory = 'A' THEN (
+    SELECT json_agg(part.attname) FROM pg_type whole JOIN pg_attribute part ON part.attrelid = whole.typrelid
+    WHERE whole.oid IN (t.oid, t.typelem) AND part.attnum > 0 AND NOT part.attisdropped) END,
   'choices', (
     SELECT json_build_object('name', ${idOf('en.nspname', 'e.typname')}, 'comment', obj_description(e.oid, 'pg_type'),
       'labels', ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = e.oid ORDER BY enumsortorder))

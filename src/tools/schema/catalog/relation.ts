@@ -9,6 +9,8 @@ export interface ValueType {
   family: Family;
   /** PostgreSQL's own name of a built-in type, such as `int4`, or `_int4` for its array. */
   builtIn?: string | null;
+  /** The attributes of a composite type, or of an array's. */
+  attributes?: string[] | null;
   /** The labels of an enum, or of an array's enum. An SQLite CHECK list has no name. */
   choices?: { name: string | null; labels: string[]; comment: string | null } | null;
 }

@@ -1,4 +1,5 @@
 import { findZone } from '../../../core/time/zone.ts';
+import { isRecord } from '../../../core/values.ts';
 import type { Column } from '../catalog/relation.ts';
 import { badValue, significance, toText, type Value } from './values.ts';
 
@@ -20,7 +21,9 @@ export function lossCheck(
   column: Column,
   serverZone: string,
 ): ((value: Value) => string | undefined) | undefined {
-  const check = scaleCheck(column) ?? timeCheck(column, serverZone);
+  const { attributes } = column.type;
+  if (attributes) return (value) => strayKey(value, attributes);
+  const check = scaleCheck(column) ?? moneyCheck(column) ?? timeCheck(column, serverZone);
   if (!check) return undefined;
   if (column.type.family !== 'array') return (value) => check(toText(value).trim(), value);
   // Numbers and times hold none of the punctuation of JSON or of an array literal.
@@ -32,6 +35,18 @@ export function lossCheck(
 }
 
 type Check = (text: string, shown: Value) => string | undefined;
+
+function strayKey(value: Value, attributes: readonly string[]): string | undefined {
+  if (Array.isArray(value)) return value.map((item) => strayKey(item, attributes)).find(Boolean);
+  const key = isRecord(value) ? Object.keys(value).find((name) => !attributes.includes(name)) : undefined;
+  return key === undefined ? undefined : `key "${key}"`;
+}
+
+/** Most currencies have two decimals. The server's `lc_monetary` decides, so more are not refused. */
+function moneyCheck({ type }: Column): Check | undefined {
+  if (!/^_?money$/.test(type.builtIn ?? '')) return undefined;
+  return (text) => ((significance(text)?.places ?? 0) > 2 ? 'decimals' : undefined);
+}
 
 function scaleCheck(column: Column): Check | undefined {
   const scale = SCALED.exec(column.type.stored)?.[1];

@@ -72,6 +72,8 @@ export async function openSqliteStore(target: SqliteTarget): Promise<Store> {
     await connection.use(() => database.pragma('journal_mode = WAL'));
     // An accepted job must survive a power cut.
     await connection.use(() => database.pragma('synchronous = FULL'));
+    // On macOS, a plain fsync leaves the data in the drive's cache.
+    database.pragma('fullfsync = ON');
     if (!(await connection.use(exists))) {
       await connection.transaction(() => {
         if (exists()) return;
