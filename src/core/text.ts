@@ -124,6 +124,11 @@ export function strictDecoder(encoding: string): InstanceType<typeof TextDecoder
   }
 }
 
+/** What new lines in a file should end with. */
+export function lineEndOf(content: string | Buffer): string {
+  return content.includes('\r\n') ? '\r\n' : '\n';
+}
+
 export function normalizeNewlines(text: string): string {
   return text.replace(/\r\n?/g, '\n');
 }

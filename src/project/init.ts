@@ -5,6 +5,7 @@ import { HzError, UsageError } from '../core/errors.ts';
 import { displayPath } from '../core/files.ts';
 import { readGitignore } from '../core/gitignore.ts';
 import { requirePackage } from '../core/require.ts';
+import { lineEndOf } from '../core/text.ts';
 import type { PlannedFile } from '../tools/routes/scaffold/files.ts';
 import { generateKey } from '../web/auth/tokens/keygen.ts';
 
@@ -42,7 +43,7 @@ async function gitignore(root: string, wanted = IGNORED): Promise<PlannedFile[]>
   // Where the project says of a file that it is not ignored, that stands.
   const missing = wanted.filter(({ sample }) => !rules.test(sample).ignored && !rules.test(sample).unignored);
   if (missing.length === 0 && bytes.equals(readFileSync(path))) return [];
-  const lineEnd = bytes.includes('\r\n') ? '\r\n' : '\n';
+  const lineEnd = lineEndOf(bytes);
   const lines = [...(text === '' || text.endsWith('\n') ? [] : ['']), ...missing.map(({ line }) => line), ''];
   const content = Buffer.concat([bytes, Buffer.from(lines.join(lineEnd))]);
   return [{ path, action: exists ? 'update' : 'create', content }];

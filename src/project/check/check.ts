@@ -1,5 +1,5 @@
 import type { Config } from '../../core/config/config.ts';
-import { HzError, maskSecrets, messageOf } from '../../core/errors.ts';
+import { describeFailure } from '../failure.ts';
 import { checkGenerated } from './generated.ts';
 import type { CheckOptions, Part, Problem } from './part.ts';
 import {
@@ -51,8 +51,7 @@ export async function checkAll(
         report(outcome.problems.length > 0 ? 'problems' : 'passed', outcome.summary, outcome.problems);
       else report('unused');
     } catch (error) {
-      const hint = error instanceof HzError ? error.hint : undefined;
-      report('failed', maskSecrets([messageOf(error), hint].filter(Boolean).join(' ')));
+      report('failed', describeFailure(error));
     }
   }
   return reports;

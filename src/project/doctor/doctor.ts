@@ -3,11 +3,11 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { type Config, configError } from '../../core/config/config.ts';
 import { chooseDatabase } from '../../core/database/settings.ts';
 import { describeTarget, parseDatabaseUrl } from '../../core/database/target.ts';
-import { HzError, maskSecrets, messageOf } from '../../core/errors.ts';
 import { Loader } from '../../core/loader.ts';
 import { isRecord } from '../../core/values.ts';
 import { plural } from '../../core/words.ts';
 import { databasesOf } from '../databases.ts';
+import { describeFailure } from '../failure.ts';
 import { probeDatabase, probeJobRedis } from './connections.ts';
 import { maskedConfig, maskedVariables, maskText } from './masked.ts';
 
@@ -120,8 +120,7 @@ async function examine(name: string, examination: Examination, config: Config): 
     const detail = await examination(config);
     return detail === undefined ? [] : [{ name, ok: true, detail }];
   } catch (error) {
-    const hint = error instanceof HzError ? error.hint : undefined;
-    return [{ name, ok: false, detail: maskSecrets([messageOf(error), hint].filter(Boolean).join(' ')) }];
+    return [{ name, ok: false, detail: describeFailure(error) }];
   }
 }
 

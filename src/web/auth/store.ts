@@ -1,4 +1,5 @@
 import { type Kysely, sql } from 'kysely';
+import { findColumns, hasTable } from '../../core/database/columns.ts';
 import { type SharedDatabase, sharedDatabase } from '../../core/database/shared.ts';
 import { type DatabaseTarget, describeTarget } from '../../core/database/target.ts';
 import { HzError } from '../../core/errors.ts';
@@ -53,13 +54,7 @@ export class AuthStore {
 
   /** The names of a table's columns; none if there is no such table. */
   async columnsOf(table: string): Promise<string[]> {
-    const quoted = table.replace(/[^.]+/g, (part) => `"${part.replaceAll('"', '""')}"`);
-    const query =
-      this.database.target.dialect === 'sqlite'
-        ? sql<{ name: string }>`SELECT name FROM pragma_table_xinfo(${table})`
-        : sql<{ name: string }>`SELECT attname AS name FROM pg_attribute
-            WHERE attrelid = to_regclass(${quoted}) AND attnum > 0 AND NOT attisdropped`;
-    return (await query.execute(this.database.kysely())).rows.map(({ name }) => name);
+    return (await findColumns(this.database, table)).map(({ name }) => name);
   }
 
   /** Removes what has expired, at most once an hour. */
@@ -75,7 +70,7 @@ export class AuthStore {
 
   async #prepare(): Promise<void> {
     // Whoever makes the tables looks again next time, as a caller's transaction may yet take them back.
-    if (!(await this.#exists())) return this.#create();
+    if (!(await hasTable(this.database, '_hz_auth'))) return this.#create();
     const { rows } = await sql<{ version: number }>`SELECT version FROM _hz_auth`.execute(
       this.database.kysely(),
     );
@@ -91,10 +86,6 @@ export class AuthStore {
     this.#isReady = true;
   }
 
-  async #exists(): Promise<boolean> {
-    return (await this.columnsOf('_hz_auth')).length > 0;
-  }
-
   async #create(): Promise<void> {
     try {
       await this.database.transaction(async () => {
@@ -102,7 +93,7 @@ export class AuthStore {
       });
     } catch (error) {
       // Another request or process may have been first.
-      if (!(await this.#exists())) throw error;
+      if (!(await hasTable(this.database, '_hz_auth'))) throw error;
     }
   }
 }

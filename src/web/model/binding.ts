@@ -1,6 +1,6 @@
+import { readColumns } from '../../core/database/columns.ts';
 import type { SharedDatabase } from '../../core/database/shared.ts';
 import { UsageError } from '../../core/errors.ts';
-import { readColumns } from './columns.ts';
 import { currentDatabase } from './connection.ts';
 import type { ModelSettings } from './settings.ts';
 import { Table } from './table.ts';

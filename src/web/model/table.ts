@@ -1,9 +1,9 @@
 import { type Expression, expressionBuilder, type SqlBool, sql } from 'kysely';
+import type { LiveColumn } from '../../core/database/columns.ts';
 import type { SharedDatabase } from '../../core/database/shared.ts';
 import { HzError, UsageError } from '../../core/errors.ts';
 import { isRecord, toList } from '../../core/values.ts';
 import { suggest } from '../../core/words.ts';
-import type { LiveColumn } from './columns.ts';
 import { explain } from './errors.ts';
 import { rawSql } from './raw-sql.ts';
 import type { ModelSettings } from './settings.ts';

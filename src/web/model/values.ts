@@ -1,7 +1,7 @@
+import type { LiveColumn } from '../../core/database/columns.ts';
 import type { DialectName } from '../../core/database/tokens.ts';
 import { UsageError } from '../../core/errors.ts';
 import { isRecord } from '../../core/values.ts';
-import type { LiveColumn } from './columns.ts';
 
 const MILLISECONDS_PER_DAY = 86_400_000;
 const JULIAN_DAY_OF_EPOCH = 2_440_587.5;

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { HzError } from '../../../core/errors.ts';
+import { lineEndOf } from '../../../core/text.ts';
 import { append } from '../../../core/values.ts';
 import type { Rewrite } from '../text-file.ts';
 import {
@@ -68,7 +69,7 @@ function fileChooser(
     if (!file) {
       const path = join(settings.dir, catalog.language, stem) + syntax.extension;
       const sibling = [...catalog.files, ...examples].find((other) => other.syntax === syntax)?.text ?? '';
-      const text = sibling.includes('\r\n') ? syntax.empty.replaceAll('\n', '\r\n') : syntax.empty;
+      const text = syntax.empty.replaceAll('\n', lineEndOf(sibling));
       const indent = /^[ \t]+(?=["'])/m.exec(sibling)?.[0] ?? syntax.indent;
       file = parseCatalogFile({ path, text, bytes: undefined }, stem, { ...syntax, indent });
       files.set(prefixOf(stem), file);

@@ -1,12 +1,12 @@
 import { dirname, extname, relative, sep } from 'node:path';
 import type * as Jsonc from 'jsonc-parser';
 import { requirePackage } from '../../../core/require.ts';
+import { lineEndOf } from '../../../core/text.ts';
 import { SourceModule } from '../controllers/source-module.ts';
 import type { Blueprint } from './blueprint.ts';
 
 // Both functions only insert text, so what the file had stays as it was, byte for byte.
 
-const lineEndOf = (text: string) => (text.includes('\r\n') ? '\r\n' : '\n');
 const insert = (text: string, offset: number, addition: string) =>
   text.slice(0, offset) + addition.replaceAll('\n', lineEndOf(text)) + text.slice(offset);
 

@@ -60,7 +60,9 @@ function refusals({ name: table, alter = [] }: AlterTable): Statement[] {
     const condition = joinLines(refuse_if);
     return {
       sql: `SELECT 1 FROM ${quoteName(table)} WHERE ${condition} LIMIT 1`,
-      refusal: `Some values of ${table}.${name} would be changed: those where ${condition}.\n  Fix those rows, or remove "refuse_if" from the migration to accept the change.`,
+      refusal:
+        `Some values of ${table}.${name} would be changed: those where ${condition}.\n` +
+        '  Fix those rows, or remove "refuse_if" from the migration to accept the change.',
     };
   });
 }

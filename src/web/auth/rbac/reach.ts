@@ -4,6 +4,7 @@ import type { RouteTable } from '../../../tools/routes/index.ts';
 import type { PathRule } from './path-rule.ts';
 import type { Rbac, Subject } from './rbac.ts';
 import {
+  ANY_METHODS,
   declaredPath,
   findRoute,
   type Match,
@@ -55,7 +56,7 @@ function isMatchedBy(rule: PathRule, spellings: readonly Spelling[]): boolean {
 /** The requests that a rule spells out, which may fare differently from a route's typical ones. */
 function namedRequests(table: RouteTable, rule: PathRule): Example[] {
   const path = rule.example(SOME_VALUE);
-  const direct = (rule.methods ?? ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']).flatMap((method) => {
+  const direct = (rule.methods ?? ANY_METHODS).flatMap((method) => {
     const match = findRoute(table, method, path);
     if (!match) return [];
     const aliases = routesLike(match.route, table)
@@ -121,9 +122,10 @@ export function policyProblems(rbac: Rbac, table: RouteTable): string[] {
   const typical = table.routes.flatMap((route) => typicalRequests(table, route).flat());
   for (const [name, rules] of rbac.rules()) {
     for (const rule of rules) {
-      const spellings = [...namedRequests(table, rule).flatMap((request) => request.spellings), ...typical];
-      if (!isMatchedBy(rule, spellings))
-        problems.push(`${name} has the path ${rule.text}, which no route has.`);
+      const isUsed =
+        isMatchedBy(rule, typical) ||
+        namedRequests(table, rule).some(({ spellings }) => isMatchedBy(rule, spellings));
+      if (!isUsed) problems.push(`${name} has the path ${rule.text}, which no route has.`);
     }
   }
   return problems;

@@ -15,9 +15,9 @@ export interface Spelling {
 }
 
 const BY_NAME = ['basic', 'advanced', 'convention'];
-const ANY = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
+export const ANY_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
-export const methodsOf = ({ method }: Route) => (method === 'ANY' ? ANY : [plainMethod(method)]);
+export const methodsOf = ({ method }: Route) => (method === 'ANY' ? ANY_METHODS : [plainMethod(method)]);
 export const declaredPath = (route: Route) => route.localized?.path ?? route.path;
 
 function plainMethod(method: string): string {

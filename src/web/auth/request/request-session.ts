@@ -177,8 +177,10 @@ export class RequestSession implements Session {
 
   async signOut({ everywhere = false } = {}): Promise<void> {
     const { identity } = this;
-    if (everywhere && identity === undefined) throw new HttpError(401, this.refusal);
-    if (everywhere && identity !== undefined) await this.#site.sessions.endAll(identity);
+    if (everywhere) {
+      if (identity === undefined) throw new HttpError(401, this.refusal);
+      await this.#site.sessions.endAll(identity);
+    }
     this.clear();
     await this.#endSessions();
   }

@@ -4,7 +4,7 @@ import { basename, dirname, resolve } from 'node:path';
 import type { Config } from '../../../core/config/config.ts';
 import { HzError, messageOf, UsageError } from '../../../core/errors.ts';
 import { displayPath, writeFileAtomic } from '../../../core/files.ts';
-import { encodeLike, MAX_SETTINGS_BYTES, readToEdit } from '../../../core/text.ts';
+import { encodeLike, lineEndOf, MAX_SETTINGS_BYTES, readToEdit } from '../../../core/text.ts';
 import { isRecord } from '../../../core/values.ts';
 import { suggest } from '../../../core/words.ts';
 import { ALGORITHMS, type Algorithm, readAuthSettings } from '../settings.ts';
@@ -61,7 +61,7 @@ function addToDotenv(path: string, secret: string, dryRun: boolean): void {
   if (/^\s*(export\s+)?HZ_SECRET\b/m.test(filled.replace(line, '')))
     throw inTheWay(`${displayPath(path)} already sets HZ_SECRET`);
   if (dryRun) return;
-  const lineEnd = text.includes('\r\n') ? '\r\n' : '\n';
+  const lineEnd = lineEndOf(text);
   const gap = text === '' || text.endsWith('\n') ? '' : lineEnd;
   const result = filled === text ? text + gap + line + lineEnd : filled;
   if (bytes) writeFileAtomic(path, encodeLike(bytes, result));

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { type Kysely, sql } from 'kysely';
+import { hasTable } from '../../../core/database/columns.ts';
 import { type SharedDatabase, sharedDatabase } from '../../../core/database/shared.ts';
 import { type DatabaseTarget, describeTarget } from '../../../core/database/target.ts';
 import { codeOf, messageOf } from '../../../core/errors.ts';
@@ -90,11 +91,7 @@ export class DatabaseStore implements Store {
     const { target } = this.#shared;
     // Connecting would make the file.
     if (target.dialect === 'sqlite' && target.path !== ':memory:' && !existsSync(target.path)) return false;
-    const query =
-      target.dialect === 'sqlite'
-        ? sql`SELECT 1 FROM sqlite_master WHERE name = ${TABLE}`
-        : sql`SELECT 1 FROM pg_class WHERE relname = ${TABLE} AND pg_table_is_visible(oid)`;
-    return (await query.execute(this.#shared.kysely())).rows.length > 0;
+    return hasTable(this.#shared, TABLE);
   }
 
   async #createTable(): Promise<void> {

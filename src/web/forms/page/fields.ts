@@ -87,17 +87,9 @@ export class FieldPainter {
       return html`<fieldset${tag}><legend class="${labelClass} fs-6 float-none">${label}</legend>${body}</fieldset>`;
     };
 
-    if (type === 'group') {
-      return fieldset('hz-group', html`${hint}${feedback}${this.row(entry.children, isShown)}`, {
-        id,
-        tabindex: -1,
-      });
-    }
-    if (type === 'array') {
-      return fieldset('hz-array', html`${hint}${feedback}${this.#items(control, isShown)}`, {
-        id,
-        tabindex: -1,
-      });
+    if (type === 'group' || type === 'array') {
+      const inner = type === 'group' ? this.row(entry.children, isShown) : this.#items(control, isShown);
+      return fieldset(`hz-${type}`, html`${hint}${feedback}${inner}`, { id, tabindex: -1 });
     }
     if (type === 'multiselect' || radios)
       return fieldset('hz-options', html`${choiceList(control)}${hint}${feedback}`);

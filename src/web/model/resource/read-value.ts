@@ -1,7 +1,7 @@
+import type { LiveColumn } from '../../../core/database/columns.ts';
 import type { DialectName } from '../../../core/database/tokens.ts';
 import { isRecord } from '../../../core/values.ts';
 import { plural } from '../../../core/words.ts';
-import type { LiveColumn } from '../columns.ts';
 import { isLostInJson } from '../values.ts';
 import { type Field, refuse } from './fields.ts';
 import { isDate, isTime, parseInstant } from './times.ts';

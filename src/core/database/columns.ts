@@ -1,9 +1,9 @@
 import { sql } from 'kysely';
-import type { SharedDatabase } from '../../core/database/shared.ts';
-import { describeTarget } from '../../core/database/target.ts';
-import { UsageError } from '../../core/errors.ts';
+import { UsageError } from '../errors.ts';
+import type { SharedDatabase } from './shared.ts';
+import { describeTarget } from './target.ts';
 
-/** What a model must know of a column at run time, when the types are gone. */
+/** What an application must know of a column at run time, when the types are gone. */
 export interface LiveColumn {
   name: string;
   /** In lower case: PostgreSQL's name of the type below any domains, such as `_int4`, or as SQLite declares it. */
@@ -34,9 +34,18 @@ function sqliteColumns(table: string) {
     FROM pragma_table_xinfo(${table}) WHERE hidden <> 1`;
 }
 
-export async function readColumns(database: SharedDatabase, table: string): Promise<Map<string, LiveColumn>> {
+/** None if there is no such table. Asking does not fail then, so it is safe within a transaction. */
+export async function findColumns(database: SharedDatabase, table: string): Promise<LiveColumn[]> {
   const query = database.target.dialect === 'postgres' ? postgresColumns(table) : sqliteColumns(table);
-  const { rows } = await query.execute(database.kysely());
+  return (await query.execute(database.kysely())).rows;
+}
+
+export async function hasTable(database: SharedDatabase, table: string): Promise<boolean> {
+  return (await findColumns(database, table)).length > 0;
+}
+
+export async function readColumns(database: SharedDatabase, table: string): Promise<Map<string, LiveColumn>> {
+  const rows = await findColumns(database, table);
   if (rows.length > 0) return new Map(rows.map((column) => [column.name, column]));
   throw new UsageError('unknown_table', `${describeTarget(database.target)} has no table "${table}".`, {
     hint: 'Run `hz migrate`, or check which database the configuration names.',
