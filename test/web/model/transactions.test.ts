@@ -45,15 +45,21 @@ describe.each(DATABASES)('on $name', ({ create }) => {
     const gate = new Promise((resolve) => {
       open = resolve;
     });
-    const late = [];
-    const lateAdd = (text) => void late.push(gate.then(() => add(text)));
+    // By name, as either transaction may get its connection first.
+    const late = new Map();
+    const lateAdd = (text) =>
+      void late.set(
+        text,
+        gate.then(() => add(text)),
+      );
     await Promise.allSettled([
       failing(() => lateAdd('straggler')),
       add('bystander'),
       db.transaction(() => lateAdd('follower')),
     ]);
     open();
-    expect(await Promise.allSettled(late)).toMatchObject([{ reason: { code: 'transaction_aborted' } }, {}]);
+    const outcomes = await Promise.allSettled([late.get('straggler'), late.get('follower')]);
+    expect(outcomes).toMatchObject([{ reason: { code: 'transaction_aborted' } }, {}]);
     expect(await texts()).toEqual(['bystander', 'follower']);
   });
 
